@@ -1,4 +1,4 @@
-// Prints the figures of docs/names.md: the gas of each change, and what junk adds to a lookup.
+// Prints the figures of docs/reference/names.md: the gas of each change, and what junk adds to a lookup.
 import type { TransactionReceipt } from "ethers";
 import { LoIVerifier__factory } from "../../client/abi/factories/contracts/crypto/LoIVerifier__factory";
 import { curve } from "../../client/crypto/curve";

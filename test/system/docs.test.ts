@@ -11,7 +11,9 @@ import { loiOk, scratch, startLoi } from "../support/cli";
 const ROOT = join(__dirname, "../..");
 const PAGES = [
   "README.md",
-  ...readdirSync(join(ROOT, "docs")).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
+  ...readdirSync(join(ROOT, "docs"), { recursive: true, encoding: "utf8" }).flatMap((name) =>
+    name.endsWith(".md") ? `docs/${name}` : [],
+  ),
 ];
 const textOf = (page: string) => readFileSync(join(ROOT, page), "utf8");
 const blocksOf = (page: string, language: string) =>
@@ -47,7 +49,7 @@ describe("the manual", function () {
   it("has TypeScript that compiles, and the library's examples do what they say", async () => {
     const files = PAGES.flatMap((page) =>
       blocksOf(page, "ts").map((code, i) => {
-        const name = `${page.replace(/^docs\/|\.md$/g, "")}-${i}.mts`;
+        const name = `${page.replace(/^.*\/|\.md$/g, "")}-${i}.mts`;
         writeFileSync(join(project, name), code);
         return name;
       }),

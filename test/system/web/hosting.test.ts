@@ -34,7 +34,7 @@ describe("hosting the web app", function () {
 
   it("sends the documented policy as a header and as a tag", async () => {
     const response = await fetch(world.url);
-    const [, documented] = /^Content-Security-Policy: (.*)$/m.exec(readFileSync("docs/web.md", "utf8"));
+    const [, documented] = /^Content-Security-Policy: (.*)$/m.exec(readFileSync("docs/reference/web.md", "utf8"));
     expect(response.headers.get("content-security-policy")).to.equal(documented);
     expect(await response.text()).to.contain(`content="${documented.replace("; frame-ancestors 'none'", "")}"`);
   });

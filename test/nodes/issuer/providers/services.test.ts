@@ -253,7 +253,7 @@ describe("what the outside services say", () => {
   });
 
   it("reads the config in the manual", () => {
-    const manual = readFileSync(join(__dirname, "../../../../docs/providers.md"), "utf8");
+    const manual = readFileSync(join(__dirname, "../../../../docs/reference/providers.md"), "utf8");
     const providers = JSON.parse(/```json\n(.*?)```/s.exec(manual)[1]);
     expect(Object.keys(configSchema.parse({ providers }).providers)).to.have.length(9);
   });
