@@ -26,6 +26,14 @@ export const networkFileSchema = z
     registry: addressField.optional(),
     /** The contract that holds name blocks. */
     names: addressField.optional(),
+    /** The contract that creates DAOs and lists them. */
+    factory: addressField.optional(),
+    /** The contract that holds secret elections. */
+    ballotBox: addressField.optional(),
+    /** The contract that gives each person an account. */
+    accounts: addressField.optional(),
+    /** Where the web app is, for links to proposals. */
+    app: secureUrlField.optional(),
     /** The DAO that commands use when none is named. */
     dao: addressField.optional(),
     relayer: secureUrlField.optional(),
