@@ -3,14 +3,22 @@ import { Command, CommanderError } from "commander";
 import { printable } from "../../../client/encoding/text";
 import { messageOf } from "../../../client/errors";
 import { version } from "../../../package.json";
+import { checkFlags, commandsUnder, hasFlag } from "./flag-checks";
 
-/** The PoC spells these with one hyphen. */
+/** The PoC's spellings. Left alone, its `-oc FILE` would be read as `-o c FILE`. */
 const SPELLINGS = new Map([
   ["-anon", "--anonymous"],
   ["--anon", "--anonymous"],
   ["-anonymous", "--anonymous"],
   ["-cca2", "--cca2"],
+  ["-cc", "--cross_country"],
   ["--cross-country", "--cross_country"],
+  ["-oc", "--output"],
+  ["--output_ciphertext", "--output"],
+  ["-os", "--output"],
+  ["--output_signature", "--output"],
+  ["-om", "--output"],
+  ["--output_msg", "--output"],
 ]);
 
 export function runProgram(name: string, description: string, define: (program: Command) => void): void {
@@ -26,10 +34,22 @@ export function runProgram(name: string, description: string, define: (program: 
       .showHelpAfterError("(add --help for usage)")
       .exitOverride();
     define(program);
-    await program.parseAsync(process.argv.map((arg) => SPELLINGS.get(arg) ?? arg));
+    const args = respelled(program, process.argv.slice(2));
+    checkFlags(program, args);
+    await program.parseAsync(args, { from: "user" });
   };
   run().catch((error: unknown) => {
     process.exitCode = exitCodeOf(error);
+  });
+}
+
+/** Where the command has no such flag, or after `--`, the word is someone's text and stays as it is. */
+function respelled(program: Command, args: readonly string[]): string[] {
+  const commands = commandsUnder(program);
+  const end = args.includes("--") ? args.indexOf("--") : args.length;
+  return args.map((arg, i) => {
+    const flag = i < end ? SPELLINGS.get(arg) : undefined;
+    return flag !== undefined && commands.some((command) => hasFlag(command, flag)) ? flag : arg;
   });
 }
 
