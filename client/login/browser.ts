@@ -47,8 +47,17 @@ export class BrowserLogin {
     this.#saved = saved;
   }
 
-  static async start(network: Network, options: BrowserLoginOptions): Promise<BrowserLogin> {
-    const name = normalizeProvider(options.provider ?? "google");
+  static start(network: Network, options: BrowserLoginOptions): Promise<BrowserLogin> {
+    return BrowserLogin.startWith(network, options.provider ?? "google", () => options);
+  }
+
+  /** @internal As `start`, where the parts of a joint provider need different redirect addresses. */
+  static async startWith(
+    network: Network,
+    wanted: string,
+    optionsOf: (part: string) => BrowserLoginOptions,
+  ): Promise<BrowserLogin> {
+    const name = normalizeProvider(wanted);
     const parts = name.split("+");
     // No one should log in twice only to learn that the nodes do not offer the pair.
     if (parts.length > 1) await network.loginSettings(name);
@@ -56,7 +65,7 @@ export class BrowserLogin {
     const begin = async (provider: string): Promise<Step> =>
       provider === "nintendo"
         ? { provider, nintendo: await startNintendo(network) }
-        : { provider, oidc: (await OidcLogin.start(network, { ...options, provider }, replyKey)).save() };
+        : { provider, oidc: (await OidcLogin.start(network, { ...optionsOf(provider), provider }, replyKey)).save() };
     const steps = await Promise.all(parts.map(begin));
     return new BrowserLogin(network, {
       version: 1,

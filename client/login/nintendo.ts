@@ -39,7 +39,7 @@ export async function startNintendo(network: Network): Promise<NintendoStep> {
 
 export async function finishNintendo(network: Network, step: NintendoStep, link: string): Promise<Credential> {
   const { issuer, clientId: client_id } = step.settings;
-  const code = readAnswer(link, step.state).fields.get("session_token_code");
+  const code = readAnswer(link, step.state).get("session_token_code");
   if (!code) throw new LoIError("invalid_format", 'the link has no code; copy the link of "Select this account"');
   const api = `${issuer}/connect/1.0.0/api`;
   const session_token = await redeem(`${api}/session_token`, "session_token", {

@@ -3,6 +3,7 @@ import { canonicalJson } from "../network/agreement";
 import { answerOf, askNodes, QuorumError, type NodeAnswer } from "../network/ask";
 import type { Committee } from "../network/committee";
 import { INFO_PATH, nodeInfoSchema, type ProviderInfo } from "../tokens/wire";
+import { oidcLoginSettingsSchema } from "./oidc-settings";
 import { accessTokenLoginSettingsSchema, walletLoginSettingsSchema } from "./settings";
 
 /** A provider that a network offers. */
@@ -18,6 +19,8 @@ export interface ProviderOffer {
   unofficial: boolean;
   /** Where a user gets an access token. */
   tokenPage?: string;
+  /** The redirect address that is registered for programs, if the nodes name one. With no port, any port serves. */
+  loopbackUri?: string;
   /** For a wallet: the chains that the nodes read. */
   chainIds?: number[];
 }
@@ -64,6 +67,7 @@ export async function listOffers({ nodes, threshold }: Committee, options: ApiOp
 function offerOf(name: string, { options, login, pinning }: ProviderInfo): ProviderOffer {
   const tokenPage = accessTokenLoginSettingsSchema.safeParse(login).data?.tokenPage;
   const chainIds = walletLoginSettingsSchema.safeParse(login).data?.chainIds;
+  const loopbackUri = oidcLoginSettingsSchema.safeParse(login).data?.loopbackUri;
   return {
     name,
     options,
@@ -71,6 +75,7 @@ function offerOf(name: string, { options, login, pinning }: ProviderInfo): Provi
     acceptsAccessToken: pinning && login.type !== "joint",
     unofficial: login.type === "nintendo",
     ...(tokenPage && { tokenPage }),
+    ...(loopbackUri && { loopbackUri }),
     ...(chainIds && { chainIds }),
   };
 }

@@ -1,13 +1,13 @@
-import * as oidc from "openid-client";
+import { calculatePKCECodeChallenge, randomPKCECodeVerifier, randomState } from "openid-client";
 import { z } from "zod";
 import { ReplyKey } from "../crypto/reply-key";
 import { parseJson, validate } from "../encoding/json";
-import { quote } from "../encoding/text";
-import { LoIError, messageOf } from "../errors";
+import { LoIError } from "../errors";
 import { requireSecureUrl } from "../http/fetch";
 import type { Network } from "../network/network";
 import type { Login } from "../tokens/request";
 import { readAnswer } from "./answer";
+import { discover, isIssuer, redeem, unavailable } from "./oidc-issuer";
 import { oidcLoginSettingsSchema, type OidcLoginSettings } from "./oidc-settings";
 
 export interface OidcLoginOptions {
@@ -20,6 +20,9 @@ export interface OidcLoginOptions {
   /** Set this if a token with a minimum of friends will be asked for. The provider then asks for that permission. */
   minimum?: bigint;
 }
+
+/** In the code flow, a conforming issuer puts the address in the ID token only when it is asked like this. */
+const CLAIMS = JSON.stringify({ id_token: { email: { essential: true }, email_verified: { essential: true } } });
 
 const savedSchema = z.object({
   version: z.literal(1),
@@ -51,25 +54,30 @@ export class OidcLogin {
   ): Promise<OidcLogin> {
     const settings = oidcLoginSettingsSchema.safeParse(await network.loginSettings(provider)).data;
     if (!settings) throw new LoIError("unsupported_login", `${provider} is not an OpenID Connect provider`);
-    const implicit = settings.implicitEndpoint !== undefined || (web === true && settings.webClientId !== undefined);
+    const webClientId = web ? settings.webClientId : undefined;
+    const { flow = webClientId === undefined ? "code" : "implicit" } = settings;
+    const implicit = settings.implicitEndpoint !== undefined || flow === "implicit";
     const access = settings.access?.when === "always" || minimum !== undefined ? settings.access : undefined;
-    const [state, verifier] = [oidc.randomState(), oidc.randomPKCECodeVerifier()];
-    const pkce = { code_challenge: await oidc.calculatePKCECodeChallenge(verifier), code_challenge_method: "S256" };
-    const { href: url } = oidc.buildAuthorizationUrl(await discover(network, settings, implicit), {
+    const [state, verifier] = [randomState(), randomPKCECodeVerifier()];
+    const pkce = { code_challenge: await calculatePKCECodeChallenge(verifier), code_challenge_method: "S256" };
+    const page = await loginPage(network, settings, implicit);
+    const scopes = ["openid", "email", ...(page.searchParams.get("scope")?.split(" ") ?? []), access?.scope];
+    const own = {
+      client_id: webClientId ?? settings.clientId,
       redirect_uri: redirectUri,
-      scope: access ? `openid email ${access.scope}` : "openid email",
+      scope: [...new Set(scopes)].filter(Boolean).join(" "),
       nonce: replyKey.nonce(network.mpk),
       state,
-      ...(implicit ? { response_type: access ? "token id_token" : "id_token" } : pkce),
-    });
-    requireSecureUrl(url, "the provider's login page");
+      ...(implicit ? { response_type: access ? "token id_token" : "id_token" } : { response_type: "code", ...pkce }),
+    };
+    for (const [name, value] of Object.entries(own)) page.searchParams.set(name, value);
     return new OidcLogin(network, {
       version: 1,
       provider,
       settings,
       implicit,
       withAccessToken: access !== undefined,
-      url,
+      url: page.href,
       state,
       verifier,
       replyKey: replyKey.exportSecret(),
@@ -91,51 +99,43 @@ export class OidcLogin {
   }
 
   async finish(callbackUrl: string | URL): Promise<Login> {
-    const { provider, settings, implicit, withAccessToken, state, verifier } = this.#saved;
-    const replyKey = ReplyKey.fromSecret(this.#saved.replyKey);
-    const nonce = replyKey.nonce(this.#network.mpk);
-    const { url, fields } = readAnswer(String(callbackUrl), state);
-    // The nodes check the tokens; the client only carries them, and keeps back an access token that they do not need.
-    const loginWith = (idToken?: string | null, accessToken?: string | null): Login => {
-      if (!idToken || (withAccessToken && !accessToken)) throw unavailable(settings, "its answer lacks a token");
-      return { provider, replyKey, credential: { idToken, ...(withAccessToken && { accessToken }) } };
-    };
-    if (implicit) return loginWith(fields.get("id_token"), fields.get("access_token"));
-    const client = await discover(this.#network, settings, implicit);
-    const checks = { pkceCodeVerifier: verifier, expectedState: state, expectedNonce: nonce };
-    const tokens = await oidc.authorizationCodeGrant(client, url, checks).catch((error: unknown) => {
-      throw error instanceof oidc.ResponseBodyError && error.status < 429
-        ? new LoIError("login_refused", `the provider refused the login with ${quote(error.error)}`)
-        : unavailable(settings, error);
-    });
-    return loginWith(tokens.id_token, tokens.access_token);
+    const { provider, settings, implicit, withAccessToken, state } = this.#saved;
+    const fields = readAnswer(String(callbackUrl), state);
+    const tokens = implicit ? Object.fromEntries(fields) : await this.#redeem(fields);
+    const { id_token: idToken, access_token: accessToken } = tokens;
+    if (!idToken || (withAccessToken && !accessToken)) throw unavailable(settings.issuer, "its answer lacks a token");
+    // An access token that the nodes do not need is kept back.
+    const credential = { idToken, ...(withAccessToken && { accessToken }) };
+    return { provider, replyKey: ReplyKey.fromSecret(this.#saved.replyKey), credential };
+  }
+
+  async #redeem(answer: URLSearchParams): ReturnType<typeof redeem> {
+    const { settings, url, verifier } = this.#saved;
+    const [code, from] = [answer.get("code"), answer.get("iss")];
+    if (!code) throw unavailable(settings.issuer, "its answer lacks a code");
+    const metadata = await discover(this.#network, settings.issuer);
+    // RFC 9207: an issuer that passed the user on to another must not be handed the other's code.
+    const named = from !== null || metadata.authorization_response_iss_parameter_supported === true;
+    if (named && !isIssuer(metadata.issuer, from ?? "")) {
+      throw new LoIError("login_refused", "this answer comes from another issuer than the login went to");
+    }
+    const asked = new URL(url).searchParams;
+    const id = asked.get("client_id") ?? settings.clientId;
+    const client = { id, secret: id === settings.clientId ? settings.clientSecret : undefined };
+    // Issuers compare the redirect address letter by letter, so it is the one that was sent, not the browser's.
+    const grant = { code, code_verifier: verifier, redirect_uri: asked.get("redirect_uri") ?? "" };
+    return redeem(this.#network, metadata, client, grant);
   }
 }
 
-async function discover(network: Network, settings: OidcLoginSettings, implicit: boolean): Promise<oidc.Configuration> {
-  const { issuer, clientId, clientSecret, webClientId = clientId, implicitEndpoint } = settings;
-  if (implicitEndpoint !== undefined) {
-    const client = new oidc.Configuration({ issuer, authorization_endpoint: implicitEndpoint }, webClientId);
-    oidc.allowInsecureRequests(client);
-    return client;
-  }
-  const { fetch = globalThis.fetch } = network.options;
-  const authentication = clientSecret && !implicit ? oidc.ClientSecretPost(clientSecret) : oidc.None();
-  try {
-    return await oidc.discovery(new URL(issuer), implicit ? webClientId : clientId, undefined, authentication, {
-      timeout: 10,
-      // The library's own rule has no exception for loopback, so ours is applied to each call.
-      execute: [oidc.allowInsecureRequests],
-      [oidc.customFetch]: (url, init) => {
-        requireSecureUrl(url, "the provider's endpoint");
-        return fetch(url, init as RequestInit);
-      },
-    });
-  } catch (error) {
-    throw unavailable(settings, error);
-  }
-}
-
-function unavailable({ issuer }: OidcLoginSettings, error: unknown): LoIError {
-  return new LoIError("provider_unavailable", `provider unavailable: ${issuer}: ${messageOf(error)}`);
+/** Where to send the user, without the parameters that are the login's own. */
+async function loginPage(network: Network, settings: OidcLoginSettings, implicit: boolean): Promise<URL> {
+  const { issuer, implicitEndpoint, claims, parameters = {} } = settings;
+  const metadata = implicitEndpoint === undefined ? await discover(network, issuer) : undefined;
+  const endpoint = implicitEndpoint ?? metadata?.authorization_endpoint ?? "";
+  requireSecureUrl(endpoint, "the provider's login page");
+  const page = new URL(endpoint);
+  if (claims ?? (!implicit && metadata?.claims_parameter_supported === true)) page.searchParams.set("claims", CLAIMS);
+  for (const [name, value] of Object.entries(parameters)) page.searchParams.set(name, value);
+  return page;
 }

@@ -35,9 +35,17 @@ export async function signInAs(account: string, url: string): Promise<string> {
     const link = /<a id="answer" href="(.*?)">/.exec(page)?.[1];
     if (link) return unescapeHtml(link);
     at = new URL(location ?? at, at);
-    form = location ? undefined : new URLSearchParams({ account });
+    form = location ? undefined : filledIn(page, account);
   }
   throw new LoIError("login_refused", "the devnet's provider did not finish the login");
+}
+
+/** The page's form, with `account` typed into every field that is not hidden. */
+function filledIn(page: string, account: string): URLSearchParams {
+  const inputs = [...page.matchAll(/<input\b[^>]*\bname="(\w+)"[^>]*>/g)];
+  const valueOf = (tag: string): string =>
+    tag.includes('type="hidden"') ? unescapeHtml(/\bvalue="(.*?)"/.exec(tag)?.[1] ?? "") : account;
+  return new URLSearchParams(inputs.map(([tag, name = ""]): [string, string] => [name, valueOf(tag)]));
 }
 
 function refusal(page: string, status: number): LoIError {

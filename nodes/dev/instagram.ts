@@ -39,7 +39,8 @@ export async function startInstagram(): Promise<StandIn> {
       followers_count: FOLLOWERS,
     };
     const asked = Object.entries(all).filter(([name]) => fieldOf(request, "fields").split(",").includes(name));
-    response.json({ ...Object.fromEntries(asked), id: digitsOf(`${appId} ${account}`, 16) });
+    const profile = { ...Object.fromEntries(asked), id: digitsOf(`${appId} ${account}`, 16) };
+    response.json(account.startsWith("wrapped") ? { data: [profile] } : profile);
   });
 
   const tokenPage = url + TOKEN_PAGE;

@@ -5,7 +5,13 @@ import type { WireOptions } from "../../../client/tokens/wire";
 import { refused, type Attestation } from "./provider";
 
 export function verifiedEmail({ email, email_verified }: Record<string, unknown>): string {
-  if (typeof email !== "string") throw refused("it has no email address; allow the email scope");
+  const advice = 'if it never does, operators must set the provider\'s login.flow to "implicit"';
+  if (typeof email !== "string")
+    throw refused(`the provider sent no email address; allow the email scope, or, ${advice}`);
+  if (email_verified === undefined) {
+    const reason = `the provider did not say whether this email address is verified; ${advice}`;
+    throw new LoIError("email_unverified", `login refused: ${reason}`);
+  }
   // Some issuers send the flag as a string, and "false" is truthy.
   if (email_verified !== true && email_verified !== "true") {
     throw new LoIError("email_unverified", "login refused: the provider has not verified this email address");
@@ -21,6 +27,12 @@ export function mailboxOf(email: string): string {
     throw refused("the email address has a character that would make it pass for another address");
   }
   return address;
+}
+
+export function requireDomain(provider: string, domains: string[] | undefined, email: string): void {
+  if (domains && !domains.includes(domainOf(email))) {
+    throw new LoIError("not_authoritative", `login refused: ${provider} does not vouch for ${domainOf(email)}`);
+  }
 }
 
 export function attestEmail(account: string, email: string, { group }: WireOptions): Attestation {

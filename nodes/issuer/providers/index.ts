@@ -9,6 +9,7 @@ import { phoneProvider, phoneSettingsSchema } from "./google/phone";
 import { jointProvider, jointSettingsSchema } from "./joint";
 import { facebookProvider, facebookSettingsSchema } from "./meta/facebook";
 import { instagramProvider, instagramSettingsSchema } from "./meta/instagram";
+import { microsoftProvider, microsoftSettingsSchema } from "./microsoft";
 import { nintendoProvider, nintendoSettingsSchema } from "./nintendo";
 import { oidcProvider, oidcSettingsSchema } from "./oidc";
 import type { Provider, ProviderContext } from "./provider";
@@ -20,6 +21,7 @@ export function providerSettingsSchema(folder: string) {
     googleSettingsSchema,
     phoneSettingsSchema,
     oidcSettingsSchema,
+    microsoftSettingsSchema,
     facebookSettingsSchema,
     instagramSettingsSchema,
     nintendoSettingsSchema,
@@ -64,6 +66,8 @@ function createProvider(
       return phoneProvider(settings, context);
     case "oidc":
       return oidcProvider(settings, context);
+    case "microsoft":
+      return microsoftProvider(settings, context);
     case "facebook":
       return facebookProvider(settings, context);
     case "instagram":

@@ -1,5 +1,7 @@
 // Logins at a provider's own pages.
 import { BrowserLogin, type LoginStep } from "../../../client/login/browser";
+import { oidcLoginSettingsSchema } from "../../../client/login/oidc-settings";
+import type { Network } from "../../../client/network/network";
 import { signInAs } from "../../../nodes/dev/browser";
 import { openLoginPage } from "../support/open";
 import { note } from "../support/output";
@@ -24,24 +26,38 @@ export const browserFlow: Flow<BrowserFlags> = {
     const { network, provider, options, flags } = context;
     let login = await givenTokenLogin(context);
     if (login) return login;
-    const redirect = await listenForRedirect();
+    const redirects = new Map<string, Redirect>();
     try {
-      const { redirectUri = redirect.uri } = flags;
-      const flow = await BrowserLogin.start(network, { provider, redirectUri, minimum: options.minimum });
-      while (!login) login = await flow.next(await answerTo(flow.step, redirect, flags));
+      if (flags.redirectUri === undefined) await listenForEach(network, provider, redirects);
+      const flow = await BrowserLogin.startWith(network, provider, (part) => ({
+        redirectUri: flags.redirectUri ?? redirects.get(part)?.uri ?? "",
+        minimum: options.minimum,
+      }));
+      while (!login) login = await flow.next(await answerTo(flow.step, redirects.get(flow.step.provider), flags));
       return login;
     } finally {
-      await redirect.close();
+      await Promise.all([...new Set(redirects.values())].map((redirect) => redirect.close()));
     }
   },
 };
 
-function answerTo({ url, answer }: LoginStep, redirect: Redirect, flags: BrowserFlags): Promise<string> {
+/** Adds a listener for each part of a provider. Parts with one address share one, since a port opens only once. */
+async function listenForEach(network: Network, provider: string, redirects: Map<string, Redirect>): Promise<void> {
+  const byAddress = new Map<string | undefined, Redirect>();
+  for (const part of provider.split("+")) {
+    const address = oidcLoginSettingsSchema.safeParse(await network.loginSettings(part)).data?.loopbackUri;
+    const redirect = byAddress.get(address) ?? (await listenForRedirect(address));
+    byAddress.set(address, redirect);
+    redirects.set(part, redirect);
+  }
+}
+
+function answerTo({ url, answer }: LoginStep, redirect: Redirect | undefined, flags: BrowserFlags): Promise<string> {
   if (flags.devLogin !== undefined) return signInAs(flags.devLogin, url);
   openLoginPage(url, flags);
   if (answer === "paste") {
     note("This login is unofficial, and Nintendo may change it at any time.");
     return readPasted('the link of "Select this account"');
   }
-  return flags.redirectUri === undefined ? redirect.answerTo(url) : readPasted("the address that you arrive at");
+  return redirect ? redirect.answerTo(url) : readPasted("the address that you arrive at");
 }

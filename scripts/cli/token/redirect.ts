@@ -1,6 +1,6 @@
 // The loopback redirect of RFC 8252: the browser brings the provider's answer to a port on this machine.
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
-import { LoIError } from "../../../client/errors";
+import { LoIError, messageOf } from "../../../client/errors";
 import { MAX_ANSWER_CHARS } from "../../../client/login/answer";
 import { plainPage } from "../../../nodes/common/html";
 import { listen } from "../../../nodes/common/listen";
@@ -14,7 +14,7 @@ const DONE = plainPage("Back to the terminal", "<p>You can close this page.</p>"
 const RELAY = plainPage(
   "Finishing the login",
   `<form method="post"><input type="hidden" name="fragment"></form><script>
-document.forms[0].fragment.value = location.hash.slice(1); history.replaceState(null, "", "/"); document.forms[0].submit();
+document.forms[0].fragment.value = location.hash.slice(1); history.replaceState(null, "", location.pathname); document.forms[0].submit();
 </script>`,
 );
 
@@ -25,27 +25,35 @@ export interface Redirect {
   close(): Promise<void>;
 }
 
-export async function listenForRedirect(): Promise<Redirect> {
+/** Listens at a registered address: on its port, or on a free one if it names none. */
+export async function listenForRedirect(registered: string = "http://127.0.0.1/"): Promise<Redirect> {
+  const address = new URL(registered);
   let expected: { state: string | null; resolve: (answer: string) => void } | undefined;
   let timer: NodeJS.Timeout | undefined;
   const handle = async (request: IncomingMessage, response: ServerResponse): Promise<void> => {
     const [path, query = ""] = (request.url ?? "").split(/\?(.*)/s);
     const posted = request.method === "POST";
-    if (path === "/" && query === "" && !posted) return void response.writeHead(200, HEADERS).end(RELAY);
+    if (path === address.pathname && query === "" && !posted) return void response.writeHead(200, HEADERS).end(RELAY);
     // Form encoding can triple the length.
     const form = posted
       ? new URLSearchParams(await readStream(request, "the answer", 3 * MAX_ANSWER_CHARS))
       : undefined;
     const fields = form?.get("fragment") ?? query;
     // Any page can call this port, so only the answer to this very login may end the wait.
-    const ours = path === "/" && new URLSearchParams(fields).get("state") === expected?.state;
+    const ours = path === address.pathname && new URLSearchParams(fields).get("state") === expected?.state;
     response.writeHead(ours ? 200 : 404, HEADERS).end(ours ? DONE : "");
-    if (ours) expected?.resolve(`${listening.url}/${posted ? "#" : "?"}${fields}`);
+    if (ours) expected?.resolve(`${address.href}${posted ? "#" : "?"}${fields}`);
   };
   const server = createServer((request, response) => void handle(request, response).catch(() => response.destroy()));
-  const listening = await listen(server, "127.0.0.1", 0, 1000);
+  const host = address.hostname === "localhost" ? "127.0.0.1" : address.hostname.replace(/[[\]]/g, "");
+  const listening = await listen(server, host, Number(address.port), 1000).catch((error: unknown) => {
+    const advice = `the provider knows only this port, so free it, or use --redirect-uri ${registered}`;
+    throw address.port ? new LoIError("cannot_listen", `${messageOf(error)}; ${advice}`) : error;
+  });
+  // Issuers compare addresses letter by letter, so nothing but the port is added, not even a slash.
+  const port = address.port ? "" : `:${new URL(listening.url).port}`;
   return {
-    uri: `${listening.url}/`,
+    uri: registered.replace(/^http:\/\/[^/]+/i, (origin) => origin + port),
     answerTo: (url) =>
       new Promise((resolve, reject) => {
         expected = { state: new URL(url).searchParams.get("state"), resolve };

@@ -21,7 +21,9 @@ export const instagramSettingsSchema = z.strictObject({
 const credentialSchema = z.strictObject({ accessToken: accessTokenField });
 const exchangeSchema = z.object({ access_token: z.string() });
 /** An id that came as a JSON number could have been rounded into someone else's. */
-const profileSchema = z.object({ user_id: z.string().regex(/^\d{1,32}$/), followers_count: countField.optional() });
+const accountSchema = z.object({ user_id: z.string().regex(/^\d{1,32}$/), followers_count: countField.optional() });
+/** Meta's guide shows the answer inside a list. */
+const profileSchema = accountSchema.or(z.object({ data: z.tuple([accountSchema]) }).transform(({ data }) => data[0]));
 
 export function instagramProvider(
   settings: z.output<typeof instagramSettingsSchema>,

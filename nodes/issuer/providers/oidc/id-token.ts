@@ -1,11 +1,13 @@
 import { errors, jwtVerify, type JWTPayload } from "jose";
 import { z } from "zod";
 import { LoIError } from "../../../../client/errors";
+import { withoutSlash } from "../../../../client/login/oidc-issuer";
 import { MAX_CREDENTIAL_CHARS } from "../../../../client/tokens/pinned";
 import { expired, refused, wrongAudience, type ProviderContext } from "../provider";
 import { SigningKeys } from "./signing-keys";
 
 export const idTokenField = z.string().max(MAX_CREDENTIAL_CHARS);
+export const idTokenCredential = z.strictObject({ idToken: idTokenField });
 
 /** Public-key algorithms only: with a shared secret, every node could forge logins. */
 const ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"];
@@ -13,7 +15,7 @@ const CLOCK_TOLERANCE_S = 60;
 
 export interface IdTokenRules {
   issuer: string;
-  /** Other spellings of the issuer. */
+  /** Other spellings of the issuer. `{tenantid}` in one stands for the token's `tid`. */
   issuerAliases: string[];
   audiences: string[];
   jwksUri?: string;
@@ -28,9 +30,8 @@ export function idTokenVerifier(
 ): (token: string) => Promise<IdTokenClaims> {
   const keys = new SigningKeys(rules, context);
   return async (token) => {
-    const { payload } = await jwtVerify(token, (header) => keys.find(header), {
+    const { payload, protectedHeader } = await jwtVerify(token, (header) => keys.find(header), {
       algorithms: ALGORITHMS,
-      issuer: [rules.issuer, ...rules.issuerAliases],
       audience: rules.audiences,
       requiredClaims: ["sub", "exp"],
       currentDate: new Date(context.now()),
@@ -38,11 +39,22 @@ export function idTokenVerifier(
     }).catch((error: unknown) => {
       throw explain(error);
     });
-    // Any further audience could have obtained the token, with a nonce of its own choice.
-    if ([payload.aud].flat().some((audience) => !rules.audiences.includes(audience ?? ""))) throw wrongAudience();
+    const isNamed = (issuer: string): boolean => namesIssuer(payload, issuer);
+    if (![rules.issuer, ...rules.issuerAliases].some(isNamed)) throw refused("the ID token is from another issuer");
+    const owner = keys.ownerOf(protectedHeader);
+    if (owner !== undefined && !isNamed(owner)) throw refused("the ID token is signed with another issuer's key");
+    // Any further audience could have obtained the token, with a nonce of its own choice, unless `azp` says who did.
+    const isListed = (audience: unknown): boolean => rules.audiences.includes(audience as string);
+    if (![payload.aud].flat().every(isListed) && !isListed(payload.azp)) throw wrongAudience();
     if (typeof payload.sub !== "string" || payload.sub === "") throw refused("the ID token names no account");
     return payload as IdTokenClaims;
   };
+}
+
+/** Auth0's issuer ends in a slash, which its console leaves out. */
+function namesIssuer({ iss, tid }: JWTPayload, issuer: string): boolean {
+  const expected = typeof tid === "string" ? issuer.replace("{tenantid}", () => tid) : issuer;
+  return typeof iss === "string" && withoutSlash(iss) === withoutSlash(expected);
 }
 
 function explain(error: unknown): LoIError {
@@ -50,14 +62,12 @@ function explain(error: unknown): LoIError {
   if (error instanceof errors.JWTExpired) return expired();
   if (error instanceof errors.JWTClaimValidationFailed) {
     if (error.claim === "aud") return wrongAudience();
-    return refused(
-      error.claim === "iss"
-        ? "the ID token is from another issuer"
-        : `the ID token's ${error.claim} is missing or wrong`,
-    );
+    return refused(`the ID token's ${error.claim} is missing or wrong`);
   }
   if (error instanceof errors.JWKSNoMatchingKey)
     return refused("the ID token is signed with a key that the issuer does not publish");
   if (error instanceof errors.JWSSignatureVerificationFailed) return refused("the ID token's signature is wrong");
+  if (error instanceof errors.JOSEAlgNotAllowed)
+    return refused("the ID token's algorithm is not accepted; set the issuer to sign with RS256 or ES256");
   return refused("the ID token is malformed, or its algorithm is not accepted");
 }

@@ -1,9 +1,16 @@
 import { z } from "zod";
-import { secureUrlField } from "../../../../client/encoding/fields";
-import type { OidcLoginSettings } from "../../../../client/login/oidc-settings";
+import { parsedBy, secureUrlField } from "../../../../client/encoding/fields";
+import { normalizeDomain } from "../../../../client/identity/email";
+import { requestFields, type OidcLoginSettings } from "../../../../client/login/oidc-settings";
 import { textField } from "../fields";
 
 export const GOOGLE_ISSUER = "https://accounts.google.com";
+
+/** Parameters that each login sets for itself. */
+const RESERVED = /^(client_id|redirect_uri|nonce|state|response_(type|mode)|code_challenge(_method)?)$/;
+
+/** The domains that an issuer may vouch for. Any, if left out. */
+export const domainsField = z.array(parsedBy(normalizeDomain)).min(1).optional();
 
 export const issuerFields = {
   issuer: secureUrlField,
@@ -14,7 +21,17 @@ export const issuerFields = {
   jwksUri: secureUrlField.optional(),
   /** What clients log in with. It is published, so the secret must be that of a desktop client, which is no secret. */
   login: z
-    .strictObject({ clientId: textField, clientSecret: textField.optional(), webClientId: textField.optional() })
+    .strictObject({
+      /** The first audience if left out. */
+      clientId: textField.optional(),
+      clientSecret: textField.optional(),
+      webClientId: textField.optional(),
+      ...requestFields,
+    })
+    .superRefine(({ parameters = {} }, context) => {
+      const name = Object.keys(parameters).find((each) => RESERVED.test(each));
+      if (name) context.addIssue(`each login sets ${name} itself; take it out of parameters`);
+    })
     .optional(),
 };
 
@@ -22,6 +39,6 @@ export function loginSettingsOf({
   issuer,
   audiences,
   login,
-}: z.output<z.ZodObject<typeof issuerFields>>): OidcLoginSettings {
-  return { type: "oidc", issuer, ...(login ?? { clientId: audiences[0] ?? "" }) };
+}: Pick<z.output<z.ZodObject<typeof issuerFields>>, "issuer" | "audiences" | "login">): OidcLoginSettings {
+  return { type: "oidc", issuer, ...login, clientId: login?.clientId ?? audiences[0] ?? "" };
 }
