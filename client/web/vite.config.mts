@@ -1,5 +1,6 @@
 import { defineConfig } from "vite";
 import policy from "./policy.json" with { type: "json" };
+import { withoutEns, withoutUnusedBytecode, withoutUnusedModules } from "./slim.mjs";
 
 const here = (path: string): string => `${import.meta.dirname}/${path}`;
 
@@ -19,6 +20,9 @@ export default defineConfig({
     license: { fileName: "licenses.txt" },
   },
   plugins: [
+    withoutUnusedModules(here("")),
+    withoutUnusedBytecode(),
+    withoutEns(),
     {
       // licenses.txt lists only packages with code in the bundle.
       name: "font-license",

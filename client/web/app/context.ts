@@ -1,4 +1,4 @@
-import type { JsonRpcProvider } from "ethers";
+import type { Provider } from "ethers";
 import { connectRpc, LoIError, Network, useFastCurve, type NetworkFile } from "league-of-identity";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
@@ -11,7 +11,7 @@ export interface App {
   file: NetworkFile;
   network: Network;
   /** Absent if the network file names no RPC endpoint. */
-  chain?: JsonRpcProvider;
+  chain?: Provider;
   store: Store;
   session: Session;
 }
@@ -26,7 +26,7 @@ export function useApp(): App {
   return app;
 }
 
-export function chainOf({ chain }: App): JsonRpcProvider {
+export function chainOf({ chain }: App): Provider {
   if (!chain) throw new LoIError("no_chain", "this site's network.json has no rpc, so it cannot reach a chain");
   return chain;
 }
@@ -34,8 +34,6 @@ export function chainOf({ chain }: App): JsonRpcProvider {
 export async function openApp(): Promise<App> {
   // For hosts that cannot send `frame-ancestors`: a page laid over the app could steer a member's clicks.
   if (top !== self) throw new LoIError("framed", "this app does not run inside another page; open it in its own tab");
-  // Without WebAssembly the default back end gives the same results, more slowly.
-  const fast = useFastCurve().catch(() => undefined);
   const response = await fetch("network.json", { cache: "no-cache" });
   if (!response.ok) {
     throw new LoIError("no_network", `this site has no network.json beside index.html (HTTP ${response.status})`);
@@ -43,13 +41,19 @@ export async function openApp(): Promise<App> {
   const bytes = new Uint8Array(await response.arrayBuffer());
   // Windows PowerShell saves redirected output as UTF-16.
   const text = new TextDecoder(bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8").decode(bytes);
-  await fast;
   const network = await Network.from(text);
   const file = JSON.parse(text, (_name, value: unknown) =>
     typeof value === "string" ? value.trim() : value,
   ) as NetworkFile;
-  const chain = file.rpc === undefined ? undefined : await connectRpc(file.rpc, { chainId: file.chainId });
+  const chain =
+    network.registry?.provider ??
+    (file.rpc === undefined ? undefined : await connectRpc(file.rpc, { chainId: file.chainId }));
   const store = new Store(localStorage, network.mpk.toHex());
   addEventListener("storage", () => store.notify());
   return { file, network, chain, store, session: new Session(network, store) };
+}
+
+/** Fetches the fast curve back end. Until it is there, or without WebAssembly, the default gives the same results. */
+export function speedUp(): void {
+  useFastCurve().catch(() => undefined);
 }

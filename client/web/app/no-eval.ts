@@ -2,3 +2,6 @@
 import { config } from "zod";
 
 config({ jitless: true });
+
+// With no export, the bundler takes this file for CommonJS, and can then split nothing that it imports.
+export {};

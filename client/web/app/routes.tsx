@@ -1,14 +1,16 @@
 import type { VNode } from "preact";
-import { CreatePage } from "../dao/create";
-import { DaoPage } from "../dao/page";
-import { LoginPage } from "../login/page";
-import { AccountPage } from "../pages/account";
-import { HomePage } from "../pages/home";
-import { NetworkPage } from "../pages/network";
 import { NotFoundPage } from "../pages/not-found";
-import { ProfilePage } from "../profile/page";
-import { ToolsPage } from "../tools/page";
+import { lazy } from "./lazy";
 import type { Route } from "./route";
+
+const HomePage = lazy(async () => (await import("../pages/home")).HomePage);
+const LoginPage = lazy(async () => (await import("../login/page")).LoginPage);
+const AccountPage = lazy(async () => (await import("../pages/account")).AccountPage);
+const CreatePage = lazy(async () => (await import("../dao/create")).CreatePage);
+const DaoPage = lazy(async () => (await import("../dao/page")).DaoPage);
+const ToolsPage = lazy(async () => (await import("../tools/page")).ToolsPage);
+const ProfilePage = lazy(async () => (await import("../profile/page")).ProfilePage);
+const NetworkPage = lazy(async () => (await import("../pages/network")).NetworkPage);
 
 export function pageFor(route: Route): VNode {
   switch (route.path[0]) {

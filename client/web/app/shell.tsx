@@ -5,7 +5,7 @@ import { Avatar } from "../ui/avatar";
 import { ErrorNotice } from "../ui/feedback";
 import { shortSubject } from "../ui/format";
 import { Icon, type IconName } from "../ui/icon";
-import { useApp } from "./context";
+import { speedUp, useApp } from "./context";
 import { loginLink, useRoute, type Route } from "./route";
 import { pageFor } from "./routes";
 
@@ -27,7 +27,9 @@ export function Shell(): VNode {
     if (shown.current !== path) main.current?.focus({ preventScroll: true });
     shown.current = path;
     scrollTo(0, 0);
-  }, [path, route.query.get("page")]);
+  }, [path]);
+  // A DAO's page does this itself once it shows: it is what a link leads to, often on a slow connection.
+  useEffect(() => void (route.path[0] !== "dao" && speedUp()), [path]);
 
   return (
     <>

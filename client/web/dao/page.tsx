@@ -1,7 +1,7 @@
 import { Dao } from "league-of-identity";
 import type { VNode } from "preact";
-import { useMemo, useState } from "preact/hooks";
-import { chainOf, useApp } from "../app/context";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { chainOf, speedUp, useApp } from "../app/context";
 import { useLoad } from "../app/hooks";
 import type { Route } from "../app/route";
 import { NotFoundPage } from "../pages/not-found";
@@ -65,6 +65,7 @@ function Opened({ dao, route }: { dao: Dao; route: Route }): VNode {
 
 function Section({ view, route }: { view: DaoView; route: Route }): VNode {
   const { dao, href, member, account } = view;
+  useEffect(speedUp, []);
   const [, , section, number = ""] = route.path;
   if (section === "propose") return <ProposePage view={view} />;
   if (section === "proposals" && /^\d{1,9}$/.test(number))

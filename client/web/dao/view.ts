@@ -1,5 +1,5 @@
 // What the pages of one DAO share: the DAO, its state and the visitor's place in it.
-import { Wallet, type Signer } from "ethers";
+import { BaseWallet, SigningKey, type Signer } from "ethers";
 import { LoIError, Relayer, type Dao, type DaoStatus, type Member } from "league-of-identity";
 import { chainOf, type App } from "../app/context";
 import { explain } from "../ui/explain";
@@ -36,7 +36,7 @@ export async function standingIn({ session }: App, dao: Dao, accounts: Accounts)
 }
 
 export async function signerOf(app: App, account: Account): Promise<Signer> {
-  if ("key" in account) return new Wallet(account.key, chainOf(app));
+  if ("key" in account) return new BaseWallet(new SigningKey(account.key), chainOf(app));
   const signer = await walletSigner(app, account.id);
   if ((await signer.getAddress()) !== account.address) {
     throw new LoIError(

@@ -8,7 +8,7 @@ import { Button } from "../ui/button";
 import { Badge, Progress } from "../ui/feedback";
 import { Form, TextField } from "../ui/fields";
 import { Card } from "../ui/page";
-import type { Change } from "./page";
+import type { Change } from "./change";
 
 export function Attributes({ content, change }: { content: ProfileContent; change: Change }): VNode {
   const { session } = useApp();

@@ -12,11 +12,9 @@ import { LoginNeeded } from "../ui/login-needed";
 import { Card, Hex, Page } from "../ui/page";
 import { usePayer } from "../wallet/payer";
 import { Attributes } from "./attributes";
+import type { Change } from "./change";
 import { boardOf, createEgo, restoreEgos } from "./egos";
 import { Tickets } from "./tickets";
-
-/** Makes one change to the profile, and shows the result. */
-export type Change = (edit: (profile: Profile) => Promise<unknown>) => Promise<void>;
 
 export function ProfilePage(): VNode {
   const { identity } = useApp().session;

@@ -8,7 +8,7 @@ import { Button, CopyButton } from "../ui/button";
 import { Progress } from "../ui/feedback";
 import { Checkbox, Form, TextField } from "../ui/fields";
 import { Card, Hex } from "../ui/page";
-import type { Change } from "./page";
+import type { Change } from "./change";
 
 interface Props {
   content: ProfileContent;

@@ -70,9 +70,10 @@ export class Session {
     return token;
   }
 
-  logOut(): void {
+  /** @param kept Names of stored entries that must outlast it, such as a key that holds ether. */
+  logOut(kept: readonly string[] = []): void {
     this.#checked.clear();
-    this.#store.erase();
+    this.#store.erase(kept);
   }
 
   /**

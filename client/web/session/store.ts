@@ -38,10 +38,16 @@ export class Store extends Changes {
     this.notify();
   }
 
-  /** Removes every entry of this network. */
-  erase(): void {
-    const keys = Array.from({ length: this.#storage.length }, (_, i) => this.#storage.key(i) ?? "");
-    for (const key of keys) if (key.startsWith(this.#prefix)) this.#storage.removeItem(key);
+  /** The names of the entries that start with `start`. */
+  names(start: string = ""): string[] {
+    return Array.from({ length: this.#storage.length }, (_, i) => this.#storage.key(i) ?? "")
+      .filter((key) => key.startsWith(this.#prefix + start))
+      .map((key) => key.slice(this.#prefix.length));
+  }
+
+  /** Removes every entry of this network, but those named. */
+  erase(kept: readonly string[] = []): void {
+    for (const name of this.names()) if (!kept.includes(name)) this.#storage.removeItem(this.#prefix + name);
     this.notify();
   }
 
