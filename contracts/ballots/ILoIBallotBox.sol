@@ -17,7 +17,7 @@ interface ILoIBallotBox {
 
     /// @param closesAt The last second in which a ballot is taken.
     /// @param ballots How many voters have cast one.
-    /// @param inFavour With `against` and `abstaining`, zero until the election is counted.
+    /// @param inFavour With `against`, `abstaining` and `countedAt`, zero until the election is counted.
     struct Election {
         Status status;
         uint48 closesAt;
@@ -25,6 +25,7 @@ interface ILoIBallotBox {
         uint32 inFavour;
         uint32 against;
         uint32 abstaining;
+        uint48 countedAt;
     }
 
     /// @notice An election takes ballots.
