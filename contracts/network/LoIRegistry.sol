@@ -68,22 +68,30 @@ contract LoIRegistry {
     }
 
     /// @notice The verifier of this network's signatures, or zero while there is no key.
-    function verifier() external view returns (LoIVerifier) {
+    function verifier() public view returns (LoIVerifier) {
         return _verifier;
+    }
+
+    /// @dev For the constructor of a registry that was deployed with no key, and takes over one that exists.
+    function _resume(LoIVerifier keyVerifier, uint32 epoch, Node[] memory nodes, bytes memory commitments) internal {
+        uint8 threshold = _committee.threshold;
+        if (commitments.length != threshold * POINT_BYTES) revert InvalidCommitments(commitments.length, threshold);
+        _requireKey(commitments, G2Compression.compress(keyVerifier.mpk()));
+        _verifier = keyVerifier;
+        _committee.epoch = epoch;
+        _committee.commitments = commitments;
+        emit EpochStarted(epoch, threshold, commitments, nodes);
     }
 
     function _startEpoch(uint8 threshold, Node[] memory nodes, bytes memory commitments, bytes memory evmMpk) private {
         if (commitments.length != threshold * POINT_BYTES) revert InvalidCommitments(commitments.length, threshold);
-        bytes memory mpk;
         if (_committee.epoch == 0) {
             // The verifier's constructor validates the point.
             _verifier = new LoIVerifier(evmMpk);
-            mpk = G2Compression.compress(evmMpk);
+            _requireKey(commitments, G2Compression.compress(evmMpk));
         } else {
-            mpk = Bytes.slice(_committee.commitments, 0, POINT_BYTES);
+            _requireKey(commitments, Bytes.slice(_committee.commitments, 0, POINT_BYTES));
         }
-        bytes memory first = Bytes.slice(commitments, 0, POINT_BYTES);
-        if (keccak256(first) != keccak256(mpk)) revert WrongMasterKey(first);
 
         _seat(threshold, nodes);
         _committee.commitments = commitments;
@@ -94,5 +102,10 @@ contract LoIRegistry {
         _committee.threshold = threshold;
         delete _committee.nodes;
         for (uint256 i = 0; i < nodes.length; ++i) _committee.nodes.push(nodes[i]);
+    }
+
+    function _requireKey(bytes memory commitments, bytes memory mpk) private pure {
+        bytes memory first = Bytes.slice(commitments, 0, POINT_BYTES);
+        if (keccak256(first) != keccak256(mpk)) revert WrongMasterKey(first);
     }
 }
