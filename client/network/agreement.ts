@@ -1,5 +1,5 @@
 import type { ApiOptions } from "../http/api";
-import { INFO_PATH, nodeInfoSchema, type NodeInfo } from "../tokens/wire";
+import { INFO_PATH, nodeInfoSchema, type NodeInfo } from "./info";
 import { answerOf, askNodes, QuorumError, type NodeAnswer } from "./ask";
 import type { NetworkNode } from "./file";
 

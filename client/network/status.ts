@@ -1,8 +1,8 @@
 import { toHex } from "../encoding/bytes";
-import { INFO_PATH, nodeInfoSchema } from "../tokens/wire";
+import { INFO_PATH, nodeInfoSchema } from "./info";
 import { askNodes } from "./ask";
 import type { NetworkNode } from "./file";
-import type { Network } from "./network";
+import type { NetworkView } from "./view";
 
 /** One node's state, as it reports it. */
 export type NodeStatus = NetworkNode &
@@ -22,7 +22,7 @@ export type NodeStatus = NetworkNode &
 const STATUS_TIMEOUT_MS = 5000;
 
 /** Asks every node of the present epoch how it is. */
-export async function networkStatus(network: Network, now: () => number = Date.now): Promise<NodeStatus[]> {
+export async function networkStatus(network: NetworkView, now: () => number = Date.now): Promise<NodeStatus[]> {
   await network.refresh();
   const { nodes, epoch, commitments } = network.committee;
   const options = { ...network.options, timeoutMs: STATUS_TIMEOUT_MS };
