@@ -1,7 +1,7 @@
 // Shamir sharing with Feldman commitments (Feldman, FOCS 1987).
 // For f(x) = a_0 + a_1·x + …, node i holds f(i), and the commitments a_j·g2 are public. The first is the MPK.
 import { LoIError } from "../errors";
-import { curve, readPoint, type G1, type G2 } from "./curve";
+import { curve, readPoint, type G1, type G2, type Group } from "./curve";
 import { inverse, mod, randomScalar } from "./scalar";
 
 export const MAX_NODES = 64;
@@ -13,19 +13,23 @@ export interface Share {
 }
 
 export interface Dealing {
-  /** Compressed G2 points. There are as many as the threshold. */
+  /** Compressed points, of G2 for a master key. There are as many as the threshold. */
   commitments: Uint8Array[];
   shares: Share[];
 }
 
 /** Shares a fresh secret among nodes 1 to `count`, so that any `threshold` of them suffice. */
 export function deal(threshold: number, count: number): Dealing {
+  return dealIn(curve().g2, threshold, count);
+}
+
+export function dealIn<P>(group: Group<P>, threshold: number, count: number): Dealing {
   if (![threshold, count].every(Number.isInteger) || threshold < 1 || threshold > count || count > MAX_NODES) {
     throw new LoIError("invalid_threshold", `need 1 ≤ t ≤ n ≤ ${MAX_NODES}, but t is ${threshold} and n is ${count}`);
   }
   const coefficients = Array.from({ length: threshold }, randomScalar);
   const shares = Array.from({ length: count }, (_, i) => ({ index: i + 1, value: evaluate(coefficients, i + 1) }));
-  return { commitments: commit(coefficients), shares };
+  return { commitments: commitIn(group, coefficients), shares };
 }
 
 export function evaluate(coefficients: readonly bigint[], index: number): bigint {
@@ -33,16 +37,22 @@ export function evaluate(coefficients: readonly bigint[], index: number): bigint
 }
 
 export function commit(coefficients: readonly bigint[]): Uint8Array[] {
-  const { g2 } = curve();
-  return coefficients.map((coefficient) => g2.encode(g2.multiply(g2.base, coefficient)));
+  return commitIn(curve().g2, coefficients);
+}
+
+export function commitIn<P>(group: Group<P>, coefficients: readonly bigint[]): Uint8Array[] {
+  return coefficients.map((coefficient) => group.encode(group.multiply(group.base, coefficient)));
 }
 
 /** `f(index)·g2`, from the commitments alone. */
 export function publicShare(commitments: readonly Uint8Array[], index: number): G2 {
-  const { g2 } = curve();
+  return publicShareIn(curve().g2, commitments, index);
+}
+
+export function publicShareIn<P>(group: Group<P>, commitments: readonly Uint8Array[], index: number): P {
   return commitments
-    .map((bytes) => readPoint(g2, bytes, "a commitment"))
-    .reduceRight((sum, point) => g2.add(g2.multiplyPublic(sum, BigInt(index)), point));
+    .map((bytes) => readPoint(group, bytes, "a commitment"))
+    .reduceRight((sum, point) => group.add(group.multiplyPublic(sum, BigInt(index)), point));
 }
 
 export function shareMatches(commitments: readonly Uint8Array[], share: Share): boolean {

@@ -5,25 +5,20 @@ import {BLS12381} from "../crypto/BLS12381.sol";
 import {Committee, Committees} from "../network/Committees.sol";
 import {ILoIRegistry} from "../network/ILoIRegistry.sol";
 import {ILoIRecovery, Recoveries} from "../network/Recoveries.sol";
+import {G1Storage, StoredPoint} from "./G1Storage.sol";
 
 /// @title A network's ballot key, and the commitments of its shares in each epoch
 /// @notice The key is set once, by a quorum of the registry's operators, and never changes.
 /// @dev All points are in G1, in the EIP-2537 form. The key's image in G2 would open every ballot.
 abstract contract BallotKeys {
-    /// @dev A coordinate has 48 bytes, so a point fits three slots. Every ballot reads them.
-    struct PackedPoint {
-        uint128 xHigh;
-        uint128 yHigh;
-        uint256 xLow;
-        uint256 yLow;
-    }
+    using G1Storage for StoredPoint;
 
     uint256 private constant POINT_BYTES = 128;
 
     ILoIRegistry private _registry;
     /// @dev That of `_registry`, or zero if it is the network's first.
     uint64 private _recoveredAt;
-    PackedPoint private _key;
+    StoredPoint private _key;
     mapping(uint32 epoch => bytes) private _commitments;
     mapping(uint32 epoch => mapping(address operator => bytes32)) private _attestations;
 
@@ -75,9 +70,7 @@ abstract contract BallotKeys {
         bytes calldata first = commitments[:POINT_BYTES];
         bytes memory key = ballotKey();
         if (key.length == 0) {
-            uint256[4] memory words = abi.decode(first, (uint256[4]));
-            // The casts are safe: the precompile has checked that the upper 16 bytes of a coordinate are zero.
-            _key = PackedPoint(uint128(words[0]), uint128(words[2]), words[1], words[3]);
+            _key.store(abi.decode(first, (uint256[4])));
         } else if (keccak256(first) != keccak256(key)) {
             revert WrongBallotKey(first);
         }
@@ -115,10 +108,9 @@ abstract contract BallotKeys {
     }
 
     /// @dev Reverts while there is no key.
-    function _ballotKey() internal view returns (uint256[4] memory) {
-        PackedPoint memory key = _key;
-        if (key.xLow == 0 && key.yLow == 0) revert NoBallotKey();
-        return [uint256(key.xHigh), key.xLow, key.yHigh, key.yLow];
+    function _ballotKey() internal view returns (uint256[4] memory key) {
+        key = _key.load();
+        if (key[1] == 0 && key[3] == 0) revert NoBallotKey();
     }
 
     function _requireAttested(Committee memory present, bytes32 digest) private view {

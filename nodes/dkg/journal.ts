@@ -33,7 +33,7 @@ export class Journal {
   /** The secret of this round's key, made on first use. */
   makeSecret(): bigint {
     const made = randomScalar();
-    const isNew = this.#writeOnce("key", () => ({ secret: seal(made, this.passphrase, this.#context()) }));
+    const isNew = this.#writeOnce("key", () => ({ secret: seal([made], this.passphrase, this.#context()) }));
     return (this.#secret ??= isNew ? made : this.#readSecret());
   }
 
@@ -65,7 +65,7 @@ export class Journal {
 
   #readSecret(): bigint {
     const path = this.#path("key");
-    return unseal(readJson(path, "the round's key", keyFileSchema).secret, this.passphrase, this.#context(), path);
+    return unseal(readJson(path, "the round's key", keyFileSchema).secret, this.passphrase, this.#context(), path)[0];
   }
 
   /** False if the file was there, as it is when a second process wins the race. */

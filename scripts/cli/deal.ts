@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { useFastCurve } from "../../client/crypto/fast";
-import { deal, MAX_NODES } from "../../client/crypto/sharing";
+import { MAX_NODES } from "../../client/crypto/sharing";
 import { randomBytes, toHex } from "../../client/encoding/bytes";
 import { LoIError } from "../../client/errors";
 import { writeAtomically, writeJson } from "../../nodes/common/files";
 import { sharePassphrase } from "../../nodes/issuer/keys/settings";
-import { namesIn, saveShare } from "../../nodes/issuer/keys/share-file";
+import { dealShares, namesIn, saveShare, type HeldShare } from "../../nodes/issuer/keys/share-file";
 import { publicFileOf } from "./share/public-file";
 import { note, print, printJson } from "./support/output";
 import { integer } from "./support/values";
@@ -40,15 +40,15 @@ async function run(flags: DealFlags): Promise<void> {
     throw new LoIError("file_exists", `${out} is not empty and was left as it is; choose a new folder`);
   }
   await useFastCurve();
-  const { commitments, shares } = deal(flags.threshold, flags.count);
-  for (const share of shares) {
-    const folder = join(out, `node-${share.index}`);
+  const shares = dealShares(flags.threshold, flags.count);
+  for (const held of shares) {
+    const folder = join(out, `node-${held.share.index}`);
     const passphrase = common ?? toHex(randomBytes(16));
     if (!common) writeAtomically(`${folder}.passphrase`, `${passphrase}\n`, { secret: true });
-    saveShare(folder, { epoch: 1, commitments, share }, passphrase);
+    saveShare(folder, held, passphrase);
   }
   // Last, so that a folder with this file is complete.
-  const file = publicFileOf({ epoch: 1, commitments });
+  const file = publicFileOf(shares[0] as HeldShare);
   writeJson(join(out, "network.json"), file);
   note(`wrote ${shares.length} key folders and the public network.json to ${out}`);
   if (!common) note("each folder's passphrase is in the file beside it; send the two by different routes");

@@ -1,8 +1,8 @@
-// Gives a devnet its master key, by a dealer or by the operators themselves.
+// Gives a devnet its master key and its ballot key, by a dealer or by the operators themselves.
 import { join } from "node:path";
 import type { Signer, Wallet } from "ethers";
-import { deal } from "../../client/crypto/sharing";
-import { saveShare } from "../../nodes/issuer/keys";
+import { attestBallotKey } from "../../client/dkg/attest";
+import { dealShares, saveShare } from "../../nodes/issuer/keys/share-file";
 import { takePart } from "../../nodes/dkg/operator";
 import { deployNetwork, type DeployedFile } from "../deploy";
 
@@ -24,17 +24,18 @@ export async function deployWithKey(
   { threshold, dkg }: { threshold: number; dkg?: boolean },
 ): Promise<{ file: DeployedFile; gasUsed: bigint }> {
   const nodes = operators.map(({ index, url, wallet }) => ({ index, url, operator: wallet.address }));
-  if (!dkg) {
-    const { commitments, shares } = deal(threshold, operators.length);
-    for (const share of shares) {
-      const operator = operators[share.index - 1] as Operator;
-      saveShare(shareFolderOf(operator), { epoch: 1, commitments, share }, operator.passphrase);
-    }
-    return deployNetwork(deployer, rpc, nodes, { commitments });
+  const shares = dkg ? [] : dealShares(threshold, operators.length);
+  const deployed = await deployNetwork(deployer, rpc, nodes, shares[0] ?? { threshold });
+  const { registry, ballotBox } = deployed.file;
+  for (const held of shares) {
+    const operator = operators[held.share.index - 1] as Operator;
+    saveShare(shareFolderOf(operator), held, operator.passphrase);
+    if (ballotBox && held.ballot) await attestBallotKey(operator.wallet, ballotBox, held, held.ballot.commitments);
   }
-  const deployed = await deployNetwork(deployer, rpc, nodes, { threshold });
+  if (!dkg) return deployed;
+
   const plan = { round: 1, threshold, phaseSeconds: 600, nodes };
-  const common = { registry: deployed.file.registry, plan, finality: 0, pollMs: 200, report: () => undefined };
+  const common = { registry, ballotBox, plan, finality: 0, pollMs: 200, report: () => undefined };
   await Promise.all(
     operators.map((operator) =>
       takePart({

@@ -1,3 +1,4 @@
+import { dealBallotKey } from "../../client/network/ballot-sharing";
 import { MasterKey } from "../../client/crypto/master-key";
 import { useFastCurve } from "../../client/crypto/fast";
 import { deal } from "../../client/crypto/sharing";
@@ -24,6 +25,8 @@ export interface TestNetworkOptions {
   standIns?: StartStandIn[];
   /** With a chain, a registry is deployed on it from `wallet(0)`. */
   chain?: TestChain;
+  /** With a chain: deploys the ballot box, in which the ballot key is then published. */
+  deployBox?: (signer: any, registry: string) => Promise<string>;
   /** Changes a node's config, which is given with the stand-ins' providers. */
   configure?: (config: any, index: number) => Partial<NodeConfigFile> | void;
   now?: () => number;
@@ -37,6 +40,7 @@ export async function testNetwork(options: TestNetworkOptions = {}) {
   const chainFacts = chain && { rpc: chain.url, chainId: Number((await chain.provider.getNetwork()).chainId) };
   const standIns = await startStandIns({ folder, chain: chainFacts }, options.standIns ?? [startGoogle]);
   const { commitments, shares } = deal(threshold, count);
+  const ballotKey = dealBallotKey(threshold, count);
   const mpk = MasterKey.from(commitments[0]);
   // The addresses are filled in once the nodes listen.
   const committee = { epoch: 1, threshold, commitments, nodes: shares.map(({ index }) => ({ index, url: "" })) };
@@ -45,7 +49,8 @@ export async function testNetwork(options: TestNetworkOptions = {}) {
   const nodes = await Promise.all(
     shares.map(async (share) => {
       const home = scratch();
-      const key = { share, committee };
+      const ballot = { share: ballotKey.shares[share.index - 1], commitments: ballotKey.commitments };
+      const key = { share, ballot, committee };
       const forEpoch = async (epoch) =>
         epoch <= committee.epoch ? key : Promise.reject(new LoIError("wrong_epoch", "no such epoch"));
       const keyring: any = { mpk, current: () => key, forEpoch, checkReady() {}, async close() {} };
@@ -79,6 +84,12 @@ export async function testNetwork(options: TestNetworkOptions = {}) {
     const operators = committee.nodes.map((node) => ({ ...node, operator: chain.wallet(node.index).address }));
     const deployed = await deployRegistry(chain.wallet(0), { commitments, nodes: operators });
     [file.registry, verifier] = [deployed.registry, deployed.verifier];
+    file.ballotBox = await options.deployBox?.(chain.wallet(0), file.registry);
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
+    const { attestBallotKey } = require("../../client/dkg/attest");
+    for (const { index } of file.ballotBox ? nodes : []) {
+      await attestBallotKey(chain.wallet(index), file.ballotBox, committee, ballotKey.commitments);
+    }
     file.devnet = { ...file.devnet, faucet: chain.wallet(19).privateKey };
   }
   const network = await Network.from(file);
@@ -100,6 +111,7 @@ export async function testNetwork(options: TestNetworkOptions = {}) {
     file,
     verifier,
     committee,
+    ballotKey,
     nodes,
     logs,
     standIns,

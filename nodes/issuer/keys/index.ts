@@ -29,11 +29,11 @@ function fixedKeyring({ folder, nodes = [] }: KeySettings, passphrase: string): 
   if (others.length > 0) {
     throw new LoIError("invalid_config", `${folder} holds several shares; set key.rpc and key.registry, or leave one`);
   }
-  const { epoch, commitments, share } = openShare(file, passphrase);
+  const { epoch, commitments, share, ballot } = openShare(file, passphrase);
   if (nodes.length > 0 && (nodes.length < commitments.length || !nodes.some(({ index }) => index === share.index))) {
     throw new LoIError("invalid_config", `key.nodes must list every node, this one (${share.index}) included`);
   }
-  const key = { share, committee: { epoch, threshold: commitments.length, commitments, nodes } };
+  const key = { share, ballot, committee: { epoch, threshold: commitments.length, commitments, nodes } };
   return {
     mpk: MasterKey.from(commitments[0] ?? ""),
     current: () => key,

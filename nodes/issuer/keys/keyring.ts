@@ -2,11 +2,14 @@ import type { MasterKey } from "../../../client/crypto/master-key";
 import type { Share } from "../../../client/crypto/sharing";
 import { LoIError } from "../../../client/errors";
 import type { Committee } from "../../../client/network/committee";
+import type { BallotShare } from "./share-file";
 
 /** A share, and the committee that it belongs to. */
 export interface NodeKey {
   share: Share;
   committee: Committee;
+  /** Absent if the epoch has no ballot key. */
+  ballot?: BallotShare;
 }
 
 /** The shares that a node serves with. It holds two while a new epoch is not yet final. */

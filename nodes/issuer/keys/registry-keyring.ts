@@ -137,7 +137,8 @@ export class RegistryKeyring implements Keyring {
     if (!roster.nodes.some(({ index }) => index === file.index)) {
       throw new LoIError("share_mismatch", `${file.path} is for node ${file.index}, which the registry does not list`);
     }
-    this.#keys.set(roster.epoch, { share: openShare(file, passphrase).share, committee: roster });
+    const { share, ballot } = openShare(file, passphrase);
+    this.#keys.set(roster.epoch, { share, ballot, committee: roster });
     this.#unopenable.delete(file.secret.salt);
     log.info({ epoch: roster.epoch, index: file.index }, "serving an epoch");
   }

@@ -15,6 +15,8 @@ export interface KeySettings {
   rpc?: string;
   chainId?: number;
   registry?: string;
+  /** The one contract whose sums the node decrypts. A false one could have it open any ballot. */
+  ballotBox?: string;
   finality?: Finality;
   /** All nodes of a network that has no registry. */
   nodes?: NetworkNode[];
@@ -31,11 +33,13 @@ export function keySettingsSchema(folder: string): z.ZodType<KeySettings, KeySet
       rpc: secureUrlField.optional(),
       chainId: z.int().min(1).optional(),
       registry: addressField.optional(),
+      ballotBox: addressField.optional(),
       finality: z.union([z.literal("finalized"), z.int().min(0).max(10_000)]).optional(),
       pollMs: z.int().min(50).max(30_000).optional(),
       nodes: networkFileSchema.shape.nodes,
     })
     .refine(({ rpc, registry }) => !rpc === !registry, "give both rpc and registry, or neither")
+    .refine(({ ballotBox, registry }) => !ballotBox || registry, "ballotBox needs rpc and registry")
     .refine(({ nodes, registry }) => !nodes || !registry, "leave nodes out: the registry lists them");
 }
 

@@ -3,11 +3,13 @@ import * as fs from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { z } from "zod";
-import { MAX_NODES, shareMatches, type Share } from "../../../client/crypto/sharing";
-import { concat, equalBytes, parseBytes, toHex } from "../../../client/encoding/bytes";
+import { ballotShareMatches, dealBallotKey } from "../../../client/network/ballot-sharing";
+import { deal, MAX_NODES, shareMatches, type Share } from "../../../client/crypto/sharing";
+import { concat, equalBytes, parseBytes, toHex, utf8 } from "../../../client/encoding/bytes";
 import { hexField, versionField } from "../../../client/encoding/fields";
+import { parseJson, validate } from "../../../client/encoding/json";
 import { hasCode, LoIError } from "../../../client/errors";
-import { fileError, readJson, systemCode, writeJson } from "../../common/files";
+import { fileError, readText, systemCode, writeJson } from "../../common/files";
 import { seal, sealedSchema, unseal, type Sealed } from "./sealed";
 
 /** One polynomial. Rounds that fail can give several for one epoch, so the epoch alone does not name it. */
@@ -18,27 +20,41 @@ export interface Sharing {
 
 export interface HeldShare extends Sharing {
   share: Share;
+  ballot?: BallotShare;
+}
+
+/** A share of the ballot key, with its sharing's commitments in G1. */
+export interface BallotShare {
+  share: Share;
+  commitments: Uint8Array[];
 }
 
 /** A share file that has been read but not decrypted. */
 export interface ShareFile extends Sharing {
   path: string;
   index: number;
+  ballotCommitments?: Uint8Array[];
   secret: Sealed;
 }
 
-const commitmentsField = z
-  .array(hexField(96).transform((hex) => parseBytes(hex, "a commitment")))
-  .min(1)
-  .max(MAX_NODES);
+const commitmentsField = (bytes: number): z.ZodType<Uint8Array[]> =>
+  z
+    .array(hexField(bytes).transform((hex) => parseBytes(hex, "a commitment")))
+    .min(1)
+    .max(MAX_NODES);
 
-const shareFileSchema = z.strictObject({
+const firstVersion = z.strictObject({
   version: versionField,
   epoch: z.int().min(1),
   index: z.int().min(1).max(65535),
-  commitments: commitmentsField,
+  commitments: commitmentsField(96),
   secret: sealedSchema,
 });
+
+/** It adds the ballot key. The checksum tells a damaged file from a wrong passphrase. */
+const secondVersion = firstVersion
+  .extend({ version: z.literal(2), ballotCommitments: commitmentsField(48), checksum: hexField(8) })
+  .refine((file) => file.checksum === checksumOf(file), "it is damaged: its checksum is wrong");
 
 export function sameSharing(a: Sharing, b: Sharing): boolean {
   return a.epoch === b.epoch && equalBytes(concat(...a.commitments), concat(...b.commitments));
@@ -52,6 +68,17 @@ export function sharePath(folder: string, { epoch, commitments }: Sharing): stri
   return join(folder, `share-${epoch}-${toHex(sha256(concat(...commitments))).slice(0, 16)}.json`);
 }
 
+/** Shares of a new master key and a new ballot key, for nodes 1 to `count`. */
+export function dealShares(threshold: number, count: number): HeldShare[] {
+  const [{ commitments, shares }, ballotKey] = [deal(threshold, count), dealBallotKey(threshold, count)];
+  return shares.map((share, i) => ({
+    epoch: 1,
+    commitments,
+    share,
+    ballot: { share: ballotKey.shares[i] as Share, commitments: ballotKey.commitments },
+  }));
+}
+
 /** Encrypts a share into a key folder, and returns the file's path. It never replaces a file. */
 export function saveShare(folder: string, held: HeldShare, passphrase: string): string {
   const path = sharePath(folder, held);
@@ -59,22 +86,38 @@ export function saveShare(folder: string, held: HeldShare, passphrase: string): 
   return path;
 }
 
-export function writeShareFile(path: string, { epoch, commitments, share }: HeldShare, passphrase: string): void {
-  requireMatch(commitments, share, "the share");
-  const { index } = share;
-  const secret = seal(share.value, passphrase, contextOf({ epoch, commitments }, index));
-  writeJson(path, { version: 1, epoch, index, commitments: commitments.map(toHex), secret }, { secret: true });
+/** A share with no ballot key is written as version 1, which every release reads. */
+export function writeShareFile(path: string, held: HeldShare, passphrase: string): void {
+  requireMatch(held, "the share");
+  const { epoch, commitments, share, ballot } = held;
+  const header = { epoch, index: share.index, commitments, ballotCommitments: ballot?.commitments };
+  const secret = seal(ballot ? [share.value, ballot.share.value] : [share.value], passphrase, contextOf(header));
+  const file = { version: 1, epoch, index: share.index, commitments: commitments.map(toHex), secret };
+  const additions = ballot && {
+    version: 2,
+    ballotCommitments: ballot.commitments.map(toHex),
+    checksum: checksumOf({ ...header, secret }),
+  };
+  writeJson(path, { ...file, ...additions }, { secret: true });
 }
 
 export function readShareFile(path: string): ShareFile {
-  return { path, ...readJson(path, "the share file", shareFileSchema) };
+  const what = `the share file ${path}`;
+  const content = parseJson(readText(path, "the share file"), what);
+  const version = z.object({ version: z.int() }).safeParse(content).data?.version ?? 1;
+  if (version > 2) throw new LoIError("unsupported_version", `${what} is of a later release; upgrade to open it`);
+  return { path, ...validate<Omit<ShareFile, "path">>(version === 2 ? secondVersion : firstVersion, content, what) };
 }
 
 export function openShare(file: ShareFile, passphrase: string): HeldShare {
-  const { path, epoch, commitments, index } = file;
-  const share = { index, value: unseal(file.secret, passphrase, contextOf(file, index), path) };
-  requireMatch(commitments, share, `the share in ${path}`);
-  return { epoch, commitments, share };
+  const { path, epoch, commitments, ballotCommitments, index } = file;
+  const [value, ballotValue] = unseal(file.secret, passphrase, contextOf(file), path);
+  const held: HeldShare = { epoch, commitments, share: { index, value } };
+  if (ballotCommitments && ballotValue) {
+    held.ballot = { share: { index, value: ballotValue }, commitments: ballotCommitments };
+  }
+  requireMatch(held, `the share in ${path}`);
+  return held;
 }
 
 /** The share files of a folder, oldest epoch first. A folder that does not exist has none. */
@@ -128,11 +171,19 @@ export function erase(path: string): void {
   }
 }
 
-function contextOf({ epoch, commitments }: Sharing, index: number): string {
-  return `LoI v1 share ${epoch} ${index} ${toHex(concat(...commitments))}`;
+function contextOf({ epoch, index, commitments, ballotCommitments }: Omit<ShareFile, "path" | "secret">): string {
+  const sharing = `${epoch} ${index} ${toHex(concat(...commitments))}`;
+  return ballotCommitments
+    ? `LoI v2 share ${sharing} ${toHex(concat(...ballotCommitments))}`
+    : `LoI v1 share ${sharing}`;
 }
 
-function requireMatch(commitments: Uint8Array[], share: Share, what: string): void {
-  if (shareMatches(commitments, share)) return;
+function checksumOf(file: Omit<ShareFile, "path">): string {
+  const { logN, salt, ciphertext } = file.secret;
+  return toHex(sha256(utf8(`${contextOf(file)} ${logN} ${salt} ${ciphertext}`)).subarray(0, 8));
+}
+
+function requireMatch({ commitments, share, ballot }: HeldShare, what: string): void {
+  if (shareMatches(commitments, share) && (!ballot || ballotShareMatches(ballot.commitments, ballot.share))) return;
   throw new LoIError("share_mismatch", `${what} is not that of node ${share.index} under these commitments`);
 }

@@ -47,7 +47,7 @@ describe("a key folder", () => {
   });
 
   it("refuses another version, and a cost that is too weak or would exhaust memory", () => {
-    refuses(() => readShareFile(altered((file) => (file.version = 2))), "invalid_format", /upgrade/);
+    refuses(() => readShareFile(altered((file) => (file.version = 3))), "unsupported_version", /upgrade/);
     for (const logN of [15, 21])
       refuses(() => readShareFile(altered((file) => (file.secret.logN = logN))), "invalid_format");
   });
