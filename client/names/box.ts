@@ -23,6 +23,15 @@ export function boxPrefix(labels: readonly string[]): Uint8Array | undefined {
   return number && port !== undefined && port < 65536 ? concat(uint(number, 2), uint(port, 2)) : undefined;
 }
 
+/** Whether the labels are a protocol such as `_tcp`, and one of the records is a box for it. */
+export function hasBoxUnder(labels: readonly string[], records: readonly NameRecord[]): boolean {
+  const protocol = boxPrefix(["_0", ...labels])?.subarray(0, 2);
+  return (
+    protocol !== undefined &&
+    records.some(({ type, data }) => type === RecordType.BOX && equalBytes(data.subarray(0, 2), protocol))
+  );
+}
+
 export function box<R extends Pick<NameRecord, "type" | "data">>(prefix: Uint8Array, record: R): R {
   return { ...record, type: RecordType.BOX, data: concat(prefix, uint(record.type, 4), record.data) };
 }

@@ -4,7 +4,7 @@ import { LoIError } from "../errors";
 import { Identity } from "../identity/identity";
 import { Bindings } from "./bindings";
 import type { Board } from "./board";
-import { boxPrefix, unbox } from "./box";
+import { boxPrefix, hasBoxUnder, unbox } from "./box";
 import { looksLikeZoneKey, type Egos } from "./egos";
 import { APEX, splitName } from "./label";
 import { earliest, isSupplemental, RecordFlag, type NameRecord } from "./record";
@@ -23,7 +23,7 @@ const IP_ADDRESS = /^(\d+(\.\d+){3}(:\d+)?|\[?[0-9a-f]*:[0-9a-f.]*:[0-9a-f:.]*(\
 export interface Answer {
   /** The records of the wanted type, and the supplemental ones that came with them. */
   records: NameRecord[];
-  /** Whether the name has records of any type. */
+  /** Whether the name has records of any type, or may have names below it, as a zone does. */
   exists: boolean;
 }
 
@@ -80,8 +80,14 @@ export class Resolver {
 
   /** Whether a name ends in an ego, a suffix or a zone key. Such a name must never be passed on to DNS. */
   async handles(name: string): Promise<boolean> {
+    return (await this.suffixOf(name)) !== undefined;
+  }
+
+  /** @internal The ending of a name that is an ego, a suffix or a zone key. */
+  async suffixOf(name: string): Promise<string | undefined> {
     const labels = name.toLowerCase().normalize("NFC").replace(/\.$/, "").split(".");
-    return looksLikeZoneKey(labels.at(-1) ?? "") || (await this.options.egos?.startOf(labels)) !== undefined;
+    const length = looksLikeZoneKey(labels.at(-1) ?? "") ? 1 : (await this.options.egos?.startOf(labels))?.length;
+    return length === undefined ? undefined : labels.slice(-length).join(".");
   }
 
   async #bound(identity: Identity, lookup: Lookup): Promise<Answer> {
@@ -121,13 +127,23 @@ export class Resolver {
       return within(leader, await this.#follow(leader, records, rest, { ...place, label }, lookup));
     }
     const prefix = boxPrefix(rest);
-    if (rest.length > 0 && rest[0] !== APEX) return prefix ? answer(unbox(prefix, records), place, lookup) : NOTHING;
+    if (prefix) return answer(unbox(prefix, records), place, lookup);
+    if (rest.length > 0 && rest[0] !== APEX) return { records: [], exists: hasBoxUnder(rest, records) };
     const alias = main.find(({ type }) => type === T.CNAME);
     const direct = answer(records, place, lookup);
+    // A DNS resolver that hears that a name does not exist asks for nothing below it (RFC 8020).
+    if (!direct.exists)
+      return { records: [], exists: label === APEX || (await this.#holdsBoxes(label, place, lookup)) };
     if (!alias || direct.records.length > 0) return direct;
     const target = await this.#restart(splitName(fieldOf(alias, place)), place, lookup);
     // With no DNS at hand, the alias itself lets the caller go on.
-    return target ? within(alias, target) : answer(records, place, { ...lookup, type: T.CNAME });
+    if (!target) return answer(records, place, { ...lookup, type: T.CNAME });
+    return { ...within(alias, target), exists: true };
+  }
+
+  /** Whether a label such as `_tcp` has services below it, in the boxes of the zone itself. */
+  async #holdsBoxes(label: string, place: Place, lookup: Lookup): Promise<boolean> {
+    return label.startsWith("_") && hasBoxUnder([label], await this.#read(place, APEX, lookup));
   }
 
   async #follow(

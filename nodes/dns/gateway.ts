@@ -11,6 +11,7 @@ import { respond, type ResponderOptions } from "./respond";
 
 const MAX_PENDING = 256;
 const MAX_CONNECTIONS = 128;
+const MAX_PIPELINED = 16;
 const IDLE_MS = 30_000;
 
 export interface GatewayOptions extends ResponderOptions {
@@ -55,12 +56,22 @@ export async function startGateway(options: GatewayOptions): Promise<Listening &
 }
 
 async function serve(socket: Socket, options: ResponderOptions): Promise<void> {
-  for await (const message of messagesOf(socket.iterator({ destroyOnReturn: false }))) {
+  const answer = async (message: Buffer): Promise<void> => {
     const reply = await respond(message, true, options);
-    if (!reply) break;
+    if (reply) await new Promise((resolve) => socket.write(framed(reply), resolve));
+    else socket.destroySoon();
+  };
+  // A client may send many queries on one connection, and a slow one must not hold up the rest (RFC 7766).
+  const open = new Set<Promise<unknown>>();
+  for await (const message of messagesOf(socket.iterator({ destroyOnReturn: false }))) {
+    const work: Promise<unknown> = answer(message)
+      .catch(() => socket.destroy())
+      .finally(() => open.delete(work));
+    open.add(work);
     // Waiting here keeps a client that never reads from filling our memory.
-    await new Promise((resolve) => socket.write(framed(reply), resolve));
+    if (open.size >= MAX_PIPELINED) await Promise.race(open);
   }
+  await Promise.all(open);
   socket.destroySoon();
 }
 

@@ -1,16 +1,23 @@
 // The gateway's answer to one DNS message.
-import { AUTHORITATIVE_ANSWER, encode, RECURSION_AVAILABLE, RECURSION_DESIRED, TRUNCATED_RESPONSE } from "dns-packet";
-import type { Answer, OptAnswer, Question } from "dns-packet";
-import { hasCode, LoIError } from "../../client/errors";
-import { isSupplemental, micros } from "../../client/names/record";
+import {
+  CHECKING_DISABLED,
+  DNSSEC_OK,
+  encode,
+  RECURSION_AVAILABLE,
+  RECURSION_DESIRED,
+  TRUNCATED_RESPONSE,
+} from "dns-packet";
+import type { OptAnswer, Question } from "dns-packet";
+import { LoIError } from "../../client/errors";
 import type { Resolver } from "../../client/names/resolver";
 import { traceOf, type Logger } from "../common/log";
+import { answerFor, type Outcome } from "./answer";
 import { exchange, type DnsServer } from "./exchange";
-import { AXFR, HEADER_BYTES, RCODE, toAnswer, toUnicode, tryDecode, typeOf, UDP_BYTES } from "./packet";
+import { AXFR, HEADER_BYTES, RCODE, toUnicode, tryDecode, typeOf, UDP_BYTES } from "./packet";
 
-/** Clients ask again this often, so that a change or a revocation reaches them. */
-const MAX_TTL = 60;
 const OPCODE_BITS = 0x7800;
+/** The bits of a query that its answer repeats. */
+const ECHOED_BITS = OPCODE_BITS | RECURSION_DESIRED | CHECKING_DISABLED;
 const IXFR = 251;
 
 export interface ResponderOptions {
@@ -21,12 +28,6 @@ export interface ResponderOptions {
   now?: () => number;
 }
 
-interface Outcome {
-  rcode: number;
-  flags?: number;
-  answers?: Answer[];
-}
-
 /** Gives nothing for a message that must not be answered. Names are never logged: they can be secrets. */
 export async function respond(message: Buffer, tcp: boolean, options: ResponderOptions): Promise<Buffer | undefined> {
   // Answering an answer would let two servers be set against each other.
@@ -34,16 +35,18 @@ export async function respond(message: Buffer, tcp: boolean, options: ResponderO
   const [id, asked] = [message.readUInt16BE(0), message.readUInt16BE(2)];
   const query = tryDecode(message);
   const question = query?.questions?.length === 1 && echoes(query.questions, message) ? query.questions[0] : undefined;
-  const edns = query?.additionals?.find((record) => record.type === "OPT");
+  const [edns, secondEdns] = query?.additionals?.filter((record) => record.type === "OPT") ?? [];
 
-  const reply = ({ rcode, flags = 0, answers }: Outcome, extendedRcode: number = 0): Buffer => {
+  const reply = ({ rcode, flags = 0, answers, authorities }: Outcome, extendedRcode: number = 0): Buffer => {
     const option = { type: "OPT", name: ".", udpPayloadSize: UDP_BYTES, extendedRcode } as OptAnswer;
+    option.flags = (edns?.flags ?? 0) & DNSSEC_OK;
     const bytes = encode({
       id,
       type: "response",
-      flags: (asked & (OPCODE_BITS | RECURSION_DESIRED)) | RECURSION_AVAILABLE | flags | rcode,
+      flags: (asked & ECHOED_BITS) | RECURSION_AVAILABLE | flags | rcode,
       questions: question ? [question] : [],
       answers,
+      authorities,
       additionals: edns ? [option] : [],
     });
     const limit = tcp ? 65535 : Math.max(512, Math.min(edns?.udpPayloadSize ?? 0, UDP_BYTES));
@@ -53,18 +56,18 @@ export async function respond(message: Buffer, tcp: boolean, options: ResponderO
   };
 
   if (asked & OPCODE_BITS) return reply({ rcode: RCODE.NOTIMP });
-  if (!question) return reply({ rcode: RCODE.FORMERR });
+  if (!question || secondEdns || (edns && edns.name !== ".")) return reply({ rcode: RCODE.FORMERR });
   if (edns?.ednsVersion) return reply({ rcode: RCODE.NOERROR }, 1);
-  if (question.class !== "IN" || [AXFR, IXFR].includes(typeOf(question))) return reply({ rcode: RCODE.REFUSED });
+  const served = ["IN", "ANY"].includes(question.class ?? "") && ![AXFR, IXFR].includes(typeOf(question));
+  if (!served) return reply({ rcode: RCODE.REFUSED });
   try {
-    if (await options.resolver.handles(toUnicode(question.name))) return reply(await resolve(question, options));
+    const suffix = await options.resolver.suffixOf(toUnicode(question.name));
+    if (suffix !== undefined) return reply(await answerFor(question, suffix, options));
     if (!options.fallback) return reply({ rcode: RCODE.REFUSED });
     const forwarded = Buffer.from((await exchange(options.fallback, message, tcp)).message);
     forwarded.writeUInt16BE(id);
     return forwarded;
   } catch (error) {
-    // After SERVFAIL a client would try its next server, and tell it the name.
-    if (hasCode(error, "zone_revoked", "invalid_name", "invalid_zone")) return reply({ rcode: RCODE.NXDOMAIN });
     options.log.warn(error instanceof LoIError ? { code: error.code } : traceOf(error), "a lookup failed");
     return reply({ rcode: RCODE.SERVFAIL });
   }
@@ -74,18 +77,4 @@ export async function respond(message: Buffer, tcp: boolean, options: ResponderO
 function echoes(questions: Question[], message: Buffer): boolean {
   const name = encode({ questions }).subarray(HEADER_BYTES, -2);
   return name.equals(message.subarray(HEADER_BYTES, HEADER_BYTES + name.length));
-}
-
-async function resolve(question: Question, { resolver, now = Date.now }: ResponderOptions): Promise<Outcome> {
-  const { name } = question;
-  // The resolver would read this as an email address.
-  if (name.includes("@")) return { rcode: RCODE.NXDOMAIN };
-  const { records, exists } = await resolver.resolve(toUnicode(name), typeOf(question));
-  const answers = records
-    .filter((record) => record.type < 65536 && !isSupplemental(record))
-    .map(({ type, data, expiry }) => {
-      const left = Number((expiry - micros(now())) / 1_000_000n);
-      return toAnswer({ name, type, data, ttl: Math.max(0, Math.min(left, MAX_TTL)) });
-    });
-  return { rcode: exists ? RCODE.NOERROR : RCODE.NXDOMAIN, flags: AUTHORITATIVE_ANSWER, answers };
 }

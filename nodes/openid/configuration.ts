@@ -66,12 +66,19 @@ export function configurationOf(parts: Parts, secrets: ReturnType<typeof loadSec
     },
     conformIdTokenClaims: false,
     expiresWithSession: () => false,
-    clientBasedCORS: () => false,
+    // A site that is only a page redeems its code, and reads the claims, from its own origin.
+    clientBasedCORS: (_context, origin, { redirectUris = [] }) =>
+      redirectUris.some((uri) => new URL(uri).origin === origin),
     renderError(context, { error, error_description = error }) {
       context.type = "html";
       context.body = messagePage("This sign-in cannot go on", error_description);
     },
   };
+}
+
+/** A program on the user's machine learns its port only when it runs, so any port must match (RFC 8252, 7.3). */
+function leavesPortOpen(uri: string): boolean {
+  return /^http:\/\/(127\.0\.0\.1|\[::1\])(\/|$)/.test(uri);
 }
 
 function clientFinder({ board, clientSecret, hs512 }: Parts): Adapter["find"] {
@@ -86,6 +93,7 @@ function clientFinder({ board, clientSecret, hs512 }: Parts): Adapter["find"] {
         client_id: id,
         client_secret: clientSecret,
         redirect_uris: site.redirectUris,
+        application_type: site.redirectUris.every(leavesPortOpen) ? "native" : "web",
         token_endpoint_auth_method: clientSecret && offersSecret ? "client_secret_basic" : "none",
         id_token_signed_response_alg: hs512 ? "HS512" : "RS256",
       }

@@ -1,5 +1,6 @@
 // The consent page. Allowing issues a ticket to the site's zone, and the grant remembers it.
 import { Router, type Request, type Response } from "express";
+import { decodeJwt } from "jose";
 import type Provider from "oidc-provider";
 import type { Profile } from "../../client/attributes";
 import type { Token } from "../../client/crypto/token";
@@ -27,7 +28,7 @@ export interface ConsentParts {
 }
 
 type Params = Record<"client_id" | "redirect_uri" | "scope", string> &
-  Partial<Record<"claims" | keyof Freshness, string>>;
+  Partial<Record<"claims" | "id_token_hint" | keyof Freshness, string>>;
 
 export function consentRoutes({ provider, database, board, open, tokenOf, now }: ConsentParts): Router {
   const load = async (request: Request, response: Response): Promise<[Consent, Params, Profile, Login] | undefined> => {
@@ -36,6 +37,14 @@ export function consentRoutes({ provider, database, board, open, tokenOf, now }:
     const login = loginOf(database, request);
     const ego = login && isFreshFor(id, params, login, now()) && (await open(login.zone));
     if (!login || !ego) return void response.redirect(303, `/openid/login?next=${id}`);
+    if (!isWanted(login.zone, params)) {
+      if (login.next !== id) return void response.redirect(303, `/openid/login?next=${id}`);
+      const refusal = {
+        error: "login_required",
+        error_description: "the user chose another ego than the one asked for",
+      };
+      return void (await provider.interactionFinished(request, response, refusal));
+    }
     const [site, profile] = await Promise.all([findSite(board, params.client_id), ego.profile.read()]);
     if (!site) throw new LoIError("unknown_client", "the site's zone no longer lists a redirect address");
     const wanted = requested(params.scope, params.claims).names;
@@ -88,6 +97,14 @@ export function consentRoutes({ provider, database, board, open, tokenOf, now }:
       database.put("Ticket", grantId, { ticket }, GRANT_SECONDS);
       await provider.interactionFinished(request, response, { login: { accountId, ts }, consent: { grantId } });
     });
+}
+
+/** A site may ask for one user, and must then get no other. The package has checked the hint's signature. */
+function isWanted(zone: string, { id_token_hint: hint, claims = "{}" }: Params): boolean {
+  const named = (JSON.parse(claims) as { id_token?: { sub?: { value?: unknown } | null } }).id_token?.sub?.value;
+  return [hint === undefined ? undefined : decodeJwt(hint).sub, named].every(
+    (sub) => sub === undefined || sub === zone,
+  );
 }
 
 /** An earlier ticket would go on showing the site what the user has now unticked. */

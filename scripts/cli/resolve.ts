@@ -41,7 +41,10 @@ async function run(argument: string | undefined, flags: Flags): Promise<void> {
   if (records.length === 0) {
     const bound = target !== name || name.indexOf("@") > 0;
     const absent = bound && type === RecordType.ANY ? "is bound to no zone" : "has no records, or they have expired";
-    throw new LoIError("no_records", `${quote(name)} ${exists ? `has no ${typeName(type)} record` : absent}`);
+    throw new LoIError(
+      "no_records",
+      `${quote(name)} ${exists && type !== RecordType.ANY ? `has no ${typeName(type)} record` : absent}`,
+    );
   }
   const rows = records.map((record) => ({
     type: typeName(record.type),

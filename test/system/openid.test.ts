@@ -175,6 +175,47 @@ describe("loi openid", function () {
     expect(await refusal(oidc.fetchUserInfo(client, access_token, userKey))).to.equal("invalid_token");
   });
 
+  it("lets a site's own page redeem the code and read the claims, and no other page", async () => {
+    const { answer, checks } = await ask();
+    const form = {
+      grant_type: "authorization_code",
+      code: (await answer()).searchParams.get("code"),
+      code_verifier: checks.pkceCodeVerifier,
+      client_id: clientId,
+      redirect_uri: `${other.url}/`,
+    };
+    const { access_token } = await page.evaluate(
+      `fetch("${issuer}/openid/token", { method: "POST", body: new URLSearchParams(${JSON.stringify(form)}) }).then((r) => r.json())`,
+    );
+    const headers = { authorization: `Bearer ${access_token}` };
+    expect(
+      await page.evaluate(`fetch("${issuer}/openid/userinfo", ${JSON.stringify({ headers })}).then((r) => r.json())`),
+    ).to.include({ sub: userKey });
+    const foreign = await fetch(`${issuer}/openid/userinfo`, {
+      headers: { ...headers, origin: "https://else.example" },
+    });
+    expect(foreign.status).to.equal(400);
+  });
+
+  it("gives a site that asks for one user no other", async () => {
+    const forUser = (value) => ask({ claims: JSON.stringify({ id_token: { sub: { value } } }) });
+    const { answer, checks } = await forUser(userKey);
+    const { id_token } = await oidc.authorizationCodeGrant(client, await answer(), checks);
+    expect((await (await ask({ id_token_hint: id_token })).answer()).searchParams.has("code")).to.equal(true);
+    await forUser(clientId);
+    await unlock();
+    await page.waitForURL(`${other.url}/**`);
+    expect(new URL(page.url()).searchParams.get("error")).to.equal("login_required");
+  });
+
+  it("takes any port for a program that lists a loopback address with none, and for no other site", async () => {
+    const program = await loiOk(["ego", "create", "program"], shop);
+    const record = ["-n", "@", "-t", "RECLAIM_OIDC_REDIRECT", "-V", "http://127.0.0.1/", "-p"];
+    await loiOk(["zone", "add", "-z", "program", ...record], shop);
+    expect((await (await ask({ client_id: program })).answer()).searchParams.has("code")).to.equal(true);
+    expect((await ask({ redirect_uri: `${siteUrl}/` })).response.status()).to.equal(400);
+  });
+
   it("cannot be driven by another page, a forged consent or another host name", async () => {
     const { response } = await ask();
     const [consent, csrf] = [page.url(), await page.inputValue("[name=csrf]")];

@@ -48,6 +48,8 @@ describe("ordinary DNS", () => {
     });
     silent = await dnsServer(() => [{ flags: 5 }]);
     fallback = await dnsServer(({ name }) => [{ answers: [a(name, "198.51.100.1")] }]);
+    const { key: keys } = await egos.create("keys");
+    await new Zone(egos.store, keys).add([record("s1", "TXT", "v=DKIM1")]);
     await new Zone(egos.store, (await egos.create("alice")).key).add([
       record("www", "A", "192.0.2.1"),
       record("www", "LEHO", "www.example.org"),
@@ -59,6 +61,12 @@ describe("ordinary DNS", () => {
       record("named", "GNS2DNS", "example.org@ns.+"),
       record("ns", "A", "192.0.2.53"),
       record("self", "GNS2DNS", "example.org@ns.self.+"),
+      record("_domainkey", "EDKEY", keys.id.toString()),
+      record("@", "BOX", "6 443 16 apex"),
+      record("www", "BOX", "17 53 16 below"),
+      record("dangling", "CNAME", "none.+"),
+      record("pair", "A", "192.0.2.3", { lifetime: 30 }),
+      record("pair", "A", "192.0.2.4"),
       record("out", "REDIRECT", "example.net"),
       record("secretlabel", "REDIRECT", "secretlabel.+"),
     ]);
@@ -170,12 +178,58 @@ describe("ordinary DNS", () => {
       socket.end(bytes.subarray(5));
       const answers = [];
       for await (const message of messagesOf(socket)) answers.push(...dataOf(decode(message)));
-      expect(answers).to.deep.equal(["192.0.2.1", "192.0.2.53"]);
+      expect(answers).to.have.members(["192.0.2.1", "192.0.2.53"]);
+    });
+
+    it("answers a quick question on a connection before a slow one that came first", async () => {
+      const slow: any = { suffixOf: async (name) => (name === "slow" ? new Promise(() => undefined) : undefined) };
+      const server = await startGateway({ host: "127.0.0.1", port: 0, resolver: slow, log });
+      const socket = connect(server.port, "127.0.0.1");
+      socket.write(Buffer.concat([query("slow"), query("quick")].map(framed)));
+      expect(decode((await messagesOf(socket).next()).value).questions[0].name).to.equal("quick");
+      socket.destroy();
+      await server.close();
+    });
+
+    it("denies no name that has names below it, or that is an alias", async () => {
+      const rcodes = (...names) => Promise.all(names.map(async (name) => (await send(query(name, "TXT"))).rcode));
+      expect(dataOf(await send(query("s1._domainkey.alice", "TXT"))).join()).to.equal("v=DKIM1");
+      expect(await rcodes("_domainkey.alice", "keys", "_tcp.alice", "_udp.www.alice", "dangling.alice")).to.deep.equal(
+        Array(5).fill("NOERROR"),
+      );
+      expect(await rcodes("s2._domainkey.alice", "_udp.alice", "_tcp.www.alice")).to.deep.equal(
+        Array(3).fill("NXDOMAIN"),
+      );
+    });
+
+    it("puts the zone's SOA in a negative answer, so that resolvers may keep it", async () => {
+      for (const name of ["none.alice", "www.alice", "a b.alice"]) {
+        const { authorities, flag_aa } = await send(query(name, "AAAA"));
+        expect([authorities[0].name, authorities[0].data.minimum, flag_aa]).to.deep.equal(["alice", 10, true]);
+      }
+      expect((await send(query("alice", "SOA"))).answers[0]).to.include({ name: "alice", type: "SOA" });
+    });
+
+    it("gives the records of one type one TTL", async () => {
+      const [first, second] = (await send(query("pair.alice"))).answers;
+      expect(second.ttl).to.equal(first.ttl).and.be.at.most(30);
+    });
+
+    it("repeats the DO and CD bits, serves class ANY, and refuses a malformed OPT", async () => {
+      const opt = { type: "OPT", name: ".", flags: 0x8000 };
+      const reply = await send(query("www.alice", "A", { flags: 0x10, additionals: [opt] }));
+      expect([reply.flag_cd, reply.additionals[0].flag_do]).to.deep.equal([true, true]);
+      const any = encode({ questions: [{ name: "www.alice", type: "A", class: "ANY" }] });
+      expect(dataOf(await send(any))).to.deep.equal(["192.0.2.1"]);
+      const named = { type: "UNKNOWN_41", name: "a", data: Buffer.alloc(0) };
+      for (const additionals of [[opt, opt], [named]]) {
+        expect((await send(query("www.alice", "A", { additionals }))).rcode).to.equal("FORMERR");
+      }
     });
 
     it("holds no more than 128 connections and 256 datagrams at once", async () => {
       let [waiting, arrived] = [0, () => undefined];
-      const stuck: any = { handles: () => (waiting++, arrived(), new Promise(() => undefined)) };
+      const stuck: any = { suffixOf: () => (waiting++, arrived(), new Promise(() => undefined)) };
       const busy = await startGateway({ host: "127.0.0.1", port: 0, resolver: stuck, log });
       const taken = (send: () => void) => new Promise<void>((resolve) => ((arrived = resolve), send()));
       const open = () => connect(busy.port, "127.0.0.1").on("error", () => undefined);

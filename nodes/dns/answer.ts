@@ -1,0 +1,64 @@
+// What the gateway says about a name in GNS.
+import { AUTHORITATIVE_ANSWER, type Answer, type Question } from "dns-packet";
+import { toHex } from "../../client/encoding/bytes";
+import { hasCode } from "../../client/errors";
+import { earliest, isSupplemental, micros } from "../../client/names/record";
+import { RecordType } from "../../client/names/record-type";
+import type { Answer as Found, Resolver } from "../../client/names/resolver";
+import { RCODE, toAnswer, toAscii, toUnicode, typeOf } from "./packet";
+
+/** Clients ask again this often, so that a change or a revocation reaches them. */
+const MAX_TTL = 60;
+/** How long clients remember that there is no such record. Short, since its owner may be adding it. */
+const NEGATIVE_TTL = 10;
+
+export interface Outcome {
+  rcode: number;
+  flags?: number;
+  answers?: Answer[];
+  authorities?: Answer[];
+}
+
+/** `suffix` is the name's ending that made it one of GNS. To DNS clients it is the zone. */
+export async function answerFor(
+  question: Question,
+  suffix: string,
+  { resolver, now = Date.now }: { resolver: Resolver; now?: () => number },
+): Promise<Outcome> {
+  const [name, type] = [toUnicode(question.name), typeOf(question)];
+  const { records, exists } = await lookUp(resolver, name, type);
+  const shown = records.filter((record) => record.type < 65536 && !isSupplemental(record));
+  // The records of one type are a set, with one time to live and no two alike (RFC 2181, section 5).
+  const distinct = [...new Map(shown.map((record) => [`${record.type} ${toHex(record.data)}`, record])).values()];
+  const answers = distinct.map(({ type, data }) => {
+    const expiry = earliest(shown.filter((other) => other.type === type).map((other) => other.expiry));
+    const left = Number((expiry - micros(now())) / 1_000_000n);
+    return toAnswer({ name: question.name, type, data, ttl: Math.max(0, Math.min(left, MAX_TTL)) });
+  });
+  if (answers.length === 0 && exists && type === RecordType.SOA && name === suffix) answers.push(soaOf(suffix));
+  return {
+    rcode: exists ? RCODE.NOERROR : RCODE.NXDOMAIN,
+    flags: AUTHORITATIVE_ANSWER,
+    answers,
+    // Without it, no resolver may keep a negative answer (RFC 2308).
+    authorities: answers.length === 0 ? [soaOf(suffix)] : [],
+  };
+}
+
+async function lookUp(resolver: Resolver, name: string, type: number): Promise<Found> {
+  try {
+    // The resolver would read such a name as an email address.
+    if (!name.includes("@")) return await resolver.resolve(name, type);
+  } catch (error) {
+    // After SERVFAIL a client would try its next server, and tell it the name.
+    if (!hasCode(error, "zone_revoked", "invalid_name", "invalid_zone")) throw error;
+  }
+  return { records: [], exists: false };
+}
+
+/** GNS has no such record. This is the one that RFC 6303 gives to zones that are served locally. */
+function soaOf(suffix: string): Answer {
+  const name = toAscii(suffix);
+  const times = { serial: 1, refresh: 3600, retry: 1200, expire: 604_800, minimum: NEGATIVE_TTL };
+  return { type: "SOA", name, ttl: NEGATIVE_TTL, data: { mname: name, rname: "nobody.invalid", ...times } };
+}
