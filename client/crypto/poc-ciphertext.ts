@@ -7,6 +7,7 @@ import type { Identity } from "../identity/identity";
 import { curve, readPoint } from "./curve";
 import { messageBytes, type MasterKey, type Message } from "./master-key";
 import { fieldsOf, hashToScalar, kdf, MAX_POC_BYTES } from "./poc-fields";
+import { withoutLabel } from "./poc-output";
 import { randomScalar } from "./scalar";
 import type { Token } from "./token";
 
@@ -31,7 +32,7 @@ export function encryptPoc(mpk: MasterKey, identity: Identity, message: Message,
 }
 
 export function decryptPoc(token: Token, ciphertext: string, { cca2 }: PocOptions = {}): Uint8Array {
-  const [digits = "", a = "", b, c, ...rest] = fieldsOf(ciphertext, "the ciphertext");
+  const [digits = "", a = "", b, c, ...rest] = fieldsOf(withoutLabel(ciphertext, "ciphertext"), "the ciphertext");
   const length = /^(0|[1-9]\d{0,3})$/.test(digits) ? Number(digits) : Infinity;
   if (b === undefined || rest.length > 0 || length > MAX_POC_BYTES) {
     throw new LoIError(

@@ -7,6 +7,7 @@ import type { Identity } from "../identity/identity";
 import { curve, readPoint, type G1 } from "./curve";
 import { messageBytes, type MasterKey, type Message } from "./master-key";
 import { fieldsOf, hashToScalar } from "./poc-fields";
+import { dottedSignature } from "./poc-output";
 import { mod, ORDER, randomScalar } from "./scalar";
 import type { Token } from "./token";
 
@@ -29,7 +30,10 @@ export function verifyPoc(mpk: MasterKey, identity: Identity, message: Message, 
   const backEnd = curve();
   const { g1, g2 } = backEnd;
   try {
-    const [cHex = "", eHex = "", fHex = "", aHex = "", zHex = "", ...rest] = fieldsOf(signature, "the signature");
+    const [cHex = "", eHex = "", fHex = "", aHex = "", zHex = "", ...rest] = fieldsOf(
+      dottedSignature(signature),
+      "the signature",
+    );
     const z = /^[0-9a-f]{1,64}$/i.test(zHex) ? BigInt(`0x${zHex}`) : ORDER;
     if (rest.length > 0 || z >= ORDER) return false;
     const read = (hex: string): G1 => readPoint(g1, parseBytes(hex, "a point"), "a point");

@@ -4,6 +4,7 @@ import { utf8 } from "../encoding/bytes";
 import { quote } from "../encoding/text";
 import { LoIError } from "../errors";
 import { Month } from "./month";
+import { describePolicySubject } from "./policy-words";
 import { normalizeProvider } from "./provider";
 import { checkSubject, normalizeSubject } from "./subject";
 
@@ -75,6 +76,7 @@ export class Identity {
 
   /** For people: "alice@oldcrypto.com, November 2026". */
   describe(): string {
+    if (this.provider === "contract") return `${describePolicySubject(this.subject)}, ${this.month.describe()}`;
     const notes = [
       this.provider === "google" ? "" : this.provider,
       this.minimum === undefined ? "" : `at least ${this.minimum}`,

@@ -73,6 +73,7 @@ export interface WriteOptions {
 
 /** A file that gets its name only when it is whole. An existing file is refused unless `replace` is set. */
 export class AtomicFile {
+  readonly #target: string;
   readonly #temporary: string;
   #descriptor?: number;
 
@@ -81,15 +82,20 @@ export class AtomicFile {
     private readonly options: WriteOptions = {},
   ) {
     const { secret, replace } = options;
-    if (!replace && fs.existsSync(path)) throw this.#taken();
-    this.#temporary = join(dirname(path), `.${basename(path).slice(0, 64)}.${toHex(randomBytes(8))}.tmp`);
+    const exists = fs.existsSync(path);
+    if (exists && !replace) throw this.#taken();
+    // A rename onto a symbolic link would replace the link, and leave the file that was meant as it is.
+    const target = (this.#target = exists ? fs.realpathSync(path) : path);
+    this.#temporary = join(dirname(target), `.${basename(target).slice(0, 64)}.${toHex(randomBytes(8))}.tmp`);
     this.#try(() => {
       // A rename would put a plain file in the place of a device such as /dev/null.
-      if (fs.statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
+      const old = fs.lstatSync(target, { throwIfNoEntry: false });
+      if (old?.isFile() === false) {
         throw new LoIError("file_error", `cannot write ${path}: it is not a regular file`);
       }
       fs.mkdirSync(dirname(path), { recursive: true, mode: secret ? 0o700 : 0o777 });
-      this.#descriptor = fs.openSync(this.#temporary, "wx", secret ? 0o600 : 0o666);
+      // A file that only its owner could read stays so.
+      this.#descriptor = fs.openSync(this.#temporary, "wx", (secret ? 0o600 : 0o666) & (old?.mode ?? 0o666));
     });
   }
 
@@ -100,10 +106,10 @@ export class AtomicFile {
   finish(): void {
     this.#try(() => {
       fs.fsyncSync(this.#descriptor ?? -1);
-      if (this.options.replace) fs.renameSync(this.#temporary, this.path);
+      if (this.options.replace) fs.renameSync(this.#temporary, this.#target);
       else this.#takeName();
       this.discard();
-      syncFolder(dirname(this.path));
+      syncFolder(dirname(this.#target));
     });
   }
 

@@ -4,6 +4,7 @@ import { ENVELOPE_VERSION } from "../../client/crypto/envelope";
 import { useFastCurve } from "../../client/crypto/fast";
 import type { MasterKey } from "../../client/crypto/master-key";
 import { decryptPoc } from "../../client/crypto/poc-ciphertext";
+import { withoutLabel } from "../../client/crypto/poc-output";
 import type { Token } from "../../client/crypto/token";
 import { parseBytes, utf8 } from "../../client/encoding/bytes";
 import { decodeText, unwrapPasted } from "../../client/encoding/text";
@@ -13,9 +14,11 @@ import { decryptChunks, looksLikeAge } from "../../client/files/decrypt";
 import { tryOpening } from "../../client/files/stanza";
 import { chunksOf, peek, type Chunks } from "../../client/files/streams";
 import type { Identity } from "../../client/identity/identity";
+import { isNearMatch } from "../../client/identity/near-match";
+import { withExamples } from "./support/examples";
 import { openInput, readAll } from "./support/files/input";
 import { addOutputOptions, writeOutput, type OutputFlags } from "./support/files/output";
-import { addSubjectOptions, matchesFlags, tokenCommandFor } from "./support/identity-flags";
+import { addSubjectOptions, identityOf, matchesFlags, tokenCommandFor } from "./support/identity-flags";
 import * as keys from "./support/keys";
 import { note, usageError } from "./support/output";
 import { keptIdentities, keptToken } from "./support/token-store";
@@ -34,6 +37,7 @@ export function define(command: Command): void {
     .option("-c, --ciphertext <ciphertext>", "the ciphertext itself, or its file")
     .option("--cca2", "refuse the PoC's form that can be altered unnoticed")
     .action(run);
+  withExamples(command, "loi decrypt report.pdf.age -o report.pdf");
 }
 
 async function run(file: string | undefined, flags: Flags): Promise<void> {
@@ -57,17 +61,34 @@ function tokensFor(mpk: MasterKey, flags: Flags, recipients: (Identity | undefin
 }
 
 async function openAge(mpk: MasterKey, flags: Flags, chunks: Chunks): Promise<Chunks> {
-  let first: Identity | undefined;
+  let named: Identity[] = [];
+  let tried: Token[] = [];
   try {
     return await decryptChunks((recipients) => {
-      first = recipients.find((identity) => identity !== undefined);
-      return tokensFor(mpk, flags, recipients);
+      named = recipients.filter((identity) => identity !== undefined);
+      return (tried = tokensFor(mpk, flags, recipients));
     }, chunks);
   } catch (error) {
-    if (!first || !hasCode(error, "token_needed")) throw error;
-    const advice = keptToken(mpk, first) ? "leave out the flags that say otherwise" : `run ${tokenCommandFor(first)}`;
-    throw new LoIError(error.code, `${error.message}; ${advice}`);
+    if (named.length === 0 || !hasCode(error, "token_needed")) throw error;
+    const typed = flags.email === undefined ? [] : [identityOf(flags)];
+    const own = [...tried.map(({ identity }) => identity), ...typed, ...keptIdentities(mpk)];
+    throw new LoIError(error.code, `${error.message}; ${adviceFor(mpk, named, own)}`);
   }
+}
+
+/** What to do about a file for `recipients`, for someone who has or claims the identities `own`. */
+function adviceFor(mpk: MasterKey, recipients: Identity[], own: Identity[]): string {
+  if (recipients.some((identity) => keptToken(mpk, identity))) return "leave out the flags that say otherwise";
+  const inAnotherMonth = recipients.find((each) => own.some((mine) => mine.inMonth(each.month).equals(each)));
+  if (inAnotherMonth) return `run ${tokenCommandFor(inAnotherMonth)}`;
+  for (const recipient of recipients) {
+    const near = own.find((mine) => isNearMatch(mine, recipient));
+    if (!near) continue;
+    const flags = `-e ${near.subject}${near.provider === "google" ? "" : ` -P ${near.provider}`}`;
+    const cause = `you are ${near.subject} at ${near.provider}, which is likely the same mailbox but another identity`;
+    return `${cause}; ask the sender to encrypt with ${flags}, or log in as the other with ${tokenCommandFor(recipient)}`;
+  }
+  return `run ${tokenCommandFor(recipients[0] as Identity)}`;
 }
 
 /** An envelope, in bytes or in hex, or a ciphertext of the PoC. None of them names its recipient. */
@@ -99,7 +120,7 @@ function textOf(bytes: Uint8Array): string {
     "this is no ciphertext: not an age file, an envelope or the PoC's form",
   );
   try {
-    const text = unwrapPasted(decodeText(bytes, "it"));
+    const text = unwrapPasted(withoutLabel(decodeText(bytes, "it"), "ciphertext"));
     if (/^(0x)?[0-9a-f.]+$/i.test(text)) return text;
   } catch {
     // Reported below.

@@ -4,11 +4,13 @@ import { encryptPoc } from "../../client/crypto/poc-ciphertext";
 import { MAX_POC_BYTES } from "../../client/crypto/poc-fields";
 import { toHex, utf8 } from "../../client/encoding/bytes";
 import { encryptChunks } from "../../client/files/encrypt";
+import { withExamples } from "./support/examples";
 import { openInput, readAll } from "./support/files/input";
 import { addOutputOptions, toTerminal, writeOutput, type OutputFlags } from "./support/files/output";
 import { addIdentityOptions, identityOf, type IdentityFlags } from "./support/identity-flags";
 import { addKeyOptions, masterKeyOf, type KeyFlags } from "./support/keys";
 import { note, usageError } from "./support/output";
+import { notesOn } from "./support/recipient-notes";
 
 const MAX_COMPACT_BYTES = 1024 * 1024;
 
@@ -38,6 +40,7 @@ export function define(command: Command): void {
     .option("--hide-recipients", "do not name the identities in the file")
     .option("--cca2", "with --format poc: the form that shows a change, as the other formats always do")
     .action(run);
+  withExamples(command, "loi encrypt -e alice@oldcrypto.com report.pdf -o report.pdf.age");
 }
 
 async function run(file: string | undefined, flags: Flags): Promise<void> {
@@ -51,6 +54,8 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
   await useFastCurve();
   const mpk = await masterKeyOf(flags);
   const input = openInput(file);
+  for (const text of identities.flatMap(notesOn)) note(text);
+  if (!identity && (flags.month ?? flags.provider)) note("warning: -m and -P have no effect without -e");
   if (format === "age" || !identity) {
     const options = { armor: flags.armor ?? toTerminal(flags), hideRecipients: flags.hideRecipients };
     return writeOutput(flags, await encryptChunks(mpk, [...identities, ...recipient], input, options), false);

@@ -4,6 +4,7 @@ import { verifyPoc } from "../../client/crypto/poc-signature";
 import { SIGNATURE_BYTES } from "../../client/crypto/signature";
 import { parseBytes } from "../../client/encoding/bytes";
 import { LoIError } from "../../client/errors";
+import { withExamples } from "./support/examples";
 import { digestOf, pocMessageOf } from "./support/files/digest";
 import { openInput } from "./support/files/input";
 import { addSubjectOptions, identityOf, type IdentityFlags } from "./support/identity-flags";
@@ -21,6 +22,7 @@ export function define(command: Command): void {
     .requiredOption("-s, --signature <signature>", "the signature in either form, or its file")
     .option("--json", "print JSON")
     .action(run);
+  withExamples(command, "loi verify -e alice@oldcrypto.com -s report.pdf.sig report.pdf");
 }
 
 async function run(file: string | undefined, flags: Flags): Promise<void> {

@@ -1,16 +1,20 @@
 // An ego as a file: exports, revocation certificates and business cards.
+import { basename } from "node:path";
 import type { Command } from "commander";
+import { decodeText } from "../../../client/encoding/text";
 import { messageOf } from "../../../client/errors";
 import { cardLink, isCardLink } from "../../../client/names/card";
-import { exportEgo, importEgo, parseEgoFile } from "../../../client/names/ego-file";
+import { exportEgo, gnunetKeyIn, importEgo, parseEgoFile, type EgoFile } from "../../../client/names/ego-file";
 import { normalizeLabel } from "../../../client/names/label";
 import { RecordType } from "../../../client/names/record-type";
 import { formatValue } from "../../../client/names/record-value";
 import { Revocation } from "../../../client/names/revocation";
 import { Zone } from "../../../client/names/zone";
+import { ZoneContent } from "../../../client/names/zone-content";
+import { readBytes } from "../../../nodes/common/files";
 import { cardPage } from "../../../nodes/names/card-page";
 import { MAX_FILE_BYTES } from "../../../nodes/names/file-store";
-import { note, print } from "../support/output";
+import { note, print, usageError } from "../support/output";
 import { addPetname, type PetnameFlags } from "../zone/import";
 import { addBoardOptions, chooseEgo, deliver, hasBoard, homeEgos, homeStore } from "./context";
 import { payingBoard, readingBoard, readInput, type BoardFlags } from "./context";
@@ -35,7 +39,7 @@ export function defineFiles(command: Command): void {
       deliver(JSON.stringify(file, null, 2), output, { secret: true });
     });
   addBoardOptions(command.command("import <file-or-link>"))
-    .description("add an exported ego (- reads stdin), or the petname on a card's link")
+    .description("add an ego from our file or GNUnet's (- reads stdin), or the petname on a card's link")
     .option("-n, --name <name>", "use this name instead")
     .option("-z, --zone <ego>", "for a link: the zone that gets the petname")
     .option("-p, --public", "for a link: publish the petname")
@@ -60,8 +64,19 @@ export function defineFiles(command: Command): void {
     .action(revoke);
 }
 
+/** One of ours, or one of GNUnet's, which has only the key and is named after its ego. */
+function readEgoFile(path: string, name: string | undefined): EgoFile {
+  const what = "the ego file";
+  const bytes = readBytes(path === "-" ? 0 : path, what, MAX_FILE_BYTES);
+  const key = gnunetKeyIn(bytes);
+  if (!key) return parseEgoFile(decodeText(bytes, what), what);
+  if (path === "-" && name === undefined) throw usageError("GNUnet's file does not name the ego; give a name with -n");
+  return { name: name ?? basename(path), key, content: new ZoneContent({ records: [], published: [] }) };
+}
+
 async function importFile(path: string, flags: PetnameFlags): Promise<void> {
-  const file = parseEgoFile(readInput(path, "the ego file", MAX_FILE_BYTES), "the ego file");
+  if (flags.zone !== undefined || flags.public) note("warning: -z and -p are for a card's link, not for an ego's file");
+  const file = readEgoFile(path, flags.name);
   const online = hasBoard(flags);
   const { key } = await importEgo(homeEgos(), { ...file, name: flags.name ?? file.name });
   print(key.id.toString());

@@ -36,6 +36,18 @@ const ACTIONS = [
 ] as const;
 type Action = (typeof ACTIONS)[number];
 
+/** The flags that only some actions read. */
+const DETAILS: Record<string, [flag: string, ...actions: Action[]]> = {
+  value: ["-V", "add", "credentialName"],
+  credentialId: ["-I", "add"],
+  attest: ["--attest", "add"],
+  provider: ["-P", "add"],
+  age: ["--age", "add"],
+  webfinger: ["--webfinger", "import"],
+  rp: ["-r", "issue"],
+  issuer: ["--issuer", "consume"],
+};
+
 interface Flags extends BoardFlags, Partial<Record<Action, string>> {
   ego?: string;
   value?: string;
@@ -92,6 +104,10 @@ async function run(flags: Flags): Promise<void> {
   const [action, ...others] = ACTIONS.filter((name) => flags[name] !== undefined);
   if (!action || others.length > 0)
     throw usageError("give one of -a, -d, -D, -N, --import, -A, --delete-credential, -i, -C, -T and -R");
+  for (const [name, [flag, ...actions]] of Object.entries(DETAILS)) {
+    const unused = flags[name as keyof Flags] !== undefined && !actions.includes(action);
+    if (unused) note(`warning: ${flag} has no effect here; see --help for what it goes with`);
+  }
   const ego = await chooseEgo(flags.ego);
   const argument = String(flags[action]);
   if (action === "consume") return consume(ego, argument, flags);

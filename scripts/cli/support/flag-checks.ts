@@ -1,6 +1,6 @@
 // Commander drops some of what is typed in silence. These checks hold for every command, before it runs.
 import type { Command, Option } from "commander";
-import { usageError } from "./output";
+import { note, usageError } from "./output";
 
 /** The values typed for each option, in order. */
 type Typed = Map<Option, string[]>;
@@ -37,14 +37,17 @@ export function checkFlags(program: Command, args: readonly string[]): void {
   });
 }
 
-/** A flag that was typed before a subcommand counts as the subcommand's, which must therefore have it. */
+/** A flag that was typed before a subcommand counts as the subcommand's. */
 function passDown(parent: Command, command: Command, typed: Typed): void {
   for (const option of parent.options.filter((each) => typed.has(each))) {
     const key = option.attributeName();
     // An option with no long name is another spelling of one that has.
     if (option.long === undefined) continue;
     const own = command.options.find(({ long }) => long === option.long);
-    if (!own) throw usageError(`${nameOf(option)} does not go with ${command.name()}`);
+    if (!own) {
+      note(`warning: ${option.long} is not a flag of ${command.name()}`);
+      continue;
+    }
     if (!typed.has(own)) command.setOptionValueWithSource(key, parent.getOptionValue(key), "cli");
     typed.set(own, [...(typed.get(option) ?? []), ...(typed.get(own) ?? [])]);
   }

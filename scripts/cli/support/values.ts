@@ -1,15 +1,25 @@
 // Readers for the values of flags.
 import { existsSync } from "node:fs";
+import { dottedSignature, withoutLabel } from "../../../client/crypto/poc-output";
 import { unwrapPasted } from "../../../client/encoding/text";
 import { LoIError } from "../../../client/errors";
 import { Month } from "../../../client/identity/month";
 import { readText } from "../../../nodes/common/files";
 import { note, usageError } from "./output";
 
+/** Takes a value out of what the PoC printed. */
+const UNLABELLED: Record<string, (text: string) => string> = {
+  "the master public key": (text) => withoutLabel(text, "master public key"),
+  "the token": (text) => withoutLabel(text, "token"),
+  "the signature": dottedSignature,
+};
+
 /** The text of a flag that takes either a value in hex or the path of a file that holds it. */
 export function valueOrFile(argument: string, what: string, limit?: number): string {
-  if (existsSync(argument)) return readText(argument, `the file with ${what},`, limit);
-  if (/^(0x)?[0-9a-f.]+$/i.test(unwrapPasted(argument))) return argument;
+  const unlabelled = UNLABELLED[what] ?? ((text: string) => text);
+  if (existsSync(argument)) return unlabelled(readText(argument, `the file with ${what},`, limit));
+  const value = unlabelled(argument);
+  if (/^(0x)?[0-9a-f.]+$/i.test(unwrapPasted(value))) return value;
   // It may be a mistyped secret, so it is not quoted.
   throw new LoIError("invalid_encoding", `${what} is neither hexadecimal nor the path of an existing file`);
 }

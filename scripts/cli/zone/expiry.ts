@@ -11,6 +11,8 @@ export const NO_EXPIRY: Expiry = { expiry: NEVER };
 const LAST_DATE_MS = 8.64e15;
 
 export function parseExpiry(typed: string): Expiry {
+  if (/\d ?M\b/.test(typed))
+    throw usageError(`-e ${typed} could be minutes or months; write min, or days such as 180d`);
   const text = typed.trim().toUpperCase();
   if (/^(NEVER|FOREVER|END OF TIME)$/.test(text)) return NO_EXPIRY;
   // A bare number could be seconds or a year.

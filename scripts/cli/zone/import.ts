@@ -53,7 +53,11 @@ async function sourceOf(path: string | undefined, { origin, transfer }: ImportFl
 }
 
 export async function runImport(path: string | undefined, flags: ImportFlags): Promise<void> {
-  if (path !== undefined && isCardLink(path)) return addPetname(path, flags);
+  if (path !== undefined && isCardLink(path)) {
+    if (flags.origin ?? flags.transfer ?? flags.expiration)
+      note("warning: a card's link takes no --origin, --transfer or -e");
+    return addPetname(path, flags);
+  }
   const ego = await chooseEgo(flags.zone);
   const source = await sourceOf(path, flags);
   const settings = { ...(flags.expiration ?? NO_EXPIRY), public: flags.public ?? false };

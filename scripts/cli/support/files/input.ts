@@ -5,6 +5,7 @@ import { collect, type Chunks } from "../../../../client/files/streams";
 import { fileError } from "../../../../nodes/common/files";
 import { note } from "../output";
 import { withProgress } from "./progress";
+import { isSameFile } from "./same-file";
 
 export function openInput(path: string | undefined): Chunks {
   const named = path !== undefined && path !== "-";
@@ -12,11 +13,17 @@ export function openInput(path: string | undefined): Chunks {
   try {
     const fd = named ? openSync(path, "r") : 0;
     const stats = fstatSync(fd);
+    requireApartFromOutput(fd, named ? path : "standard input", stats.size);
     const typed = !named && stats.isCharacterDevice() && process.stdin.isTTY;
     if (typed) note("reading from the terminal; end with Ctrl-D");
     const chunks = (async function* (): Chunks {
       try {
-        yield* (named || stats.isFile() ? createReadStream("", { fd }) : process.stdin) as Chunks;
+        let empty = true;
+        for await (const chunk of (named || stats.isFile() ? createReadStream("", { fd }) : process.stdin) as Chunks) {
+          empty = false;
+          yield chunk;
+        }
+        if (empty) note(`warning: ${named ? path : "standard input"} is empty`);
       } catch (error) {
         throw fileError(error, action);
       }
@@ -25,6 +32,13 @@ export function openInput(path: string | undefined): Chunks {
   } catch (error) {
     throw fileError(error, action);
   }
+}
+
+/** With `a >>a` a command would read its own output without end. With `a >a` the shell has already emptied the file. */
+function requireApartFromOutput(fd: number, name: string, size: number): void {
+  if (!isSameFile(fd, 1) && !isSameFile(fd, 2)) return;
+  const loss = size === 0 ? ", and the shell has emptied it, so restore it from a copy" : ", and was left as it is";
+  throw new LoIError("same_file", `${name} is also this command's output${loss}; write to another file, with -o`);
 }
 
 /** All of an input that must fit in memory. It stops as soon as the limit is passed. */
