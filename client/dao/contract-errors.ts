@@ -1,7 +1,9 @@
-// What the contracts and the chain refuse, in plain words.
-import { isError, type ErrorDescription } from "ethers";
+// What a DAO's contracts refuse, in plain words.
+import type { ErrorDescription } from "ethers";
+import * as chain from "../chain/errors";
+import type { Explanation, Refusals } from "../chain/errors";
 import { quote } from "../encoding/text";
-import { LoIError, messageOf } from "../errors";
+import type { LoIError } from "../errors";
 import { governorAbi, membershipAbi } from "./transactions";
 
 /** In the order of OpenZeppelin's `ProposalState`. A DAO has no queue, so the sixth and seventh never occur. */
@@ -17,8 +19,6 @@ export const STATES = [
 ] as const;
 const ACTIVE_BIT = 2n;
 
-type Explanation = [code: string, message: string];
-
 function wrongState(current: number, allowed: bigint): Explanation {
   const state = STATES[current] ?? "unknown";
   if (allowed === 0n) return ["already_proposed", "this proposal has been made already"];
@@ -32,7 +32,7 @@ function wrongState(current: number, allowed: bigint): Explanation {
     : ["not_executable", `the proposal is ${state}; it can be executed only once its vote is over and it has passed`];
 }
 
-function explain({ name, args }: ErrorDescription): Explanation {
+function explain({ name, args }: ErrorDescription): Explanation | undefined {
   const [first = "", second = "", third = ""] = args.map(String);
   const month = `${first}-${second.padStart(2, "0")}`;
   switch (name) {
@@ -72,45 +72,20 @@ function explain({ name, args }: ErrorDescription): Explanation {
     case "FailedCall":
       return ["execution_failed", "a call of the proposal failed; check that the treasury holds enough, and try again"];
     default:
-      return ["reverted", `the contract refused with ${name} ${quote(args.join(", "))}`];
+      return undefined;
   }
 }
 
-function explainRevert(data: string): Explanation {
-  try {
-    const known = membershipAbi.parseError(data) ?? governorAbi.parseError(data);
-    if (known) return explain(known);
-  } catch {
-    // A proposal's call can revert with any bytes.
-  }
-  return ["reverted", `the contract refused${data === "0x" ? " and gave no reason" : ` with ${quote(data)}`}`];
-}
+export const DAO_REFUSALS: Refusals = {
+  abis: [membershipAbi, governorAbi],
+  explain,
+  fundingAdvice: "fund it, or use a relayer",
+};
 
-/** The error of a failed call, estimate or transaction. `unreachable` means that the chain gave no verdict. */
 export function explainFailure(error: unknown): LoIError {
-  if (error instanceof LoIError) return error;
-  if (isError(error, "ACTION_REJECTED")) return new LoIError("canceled", "the request was declined in the wallet");
-  if (isError(error, "CALL_EXCEPTION") && error.data) return new LoIError(...explainRevert(error.data));
-  // ethers leaves the endpoint's own words in one of two places.
-  const { info, error: inner } = Object(error) as {
-    info?: { error?: { message?: unknown } };
-    error?: { message?: unknown };
-  };
-  const said = (info?.error ?? inner)?.message;
-  const reason = typeof said === "string" ? said : messageOf(error);
-  if (isError(error, "INSUFFICIENT_FUNDS") || /insufficient funds|enough funds/i.test(reason)) {
-    return new LoIError("insufficient_funds", "the account has too little ether; fund it, or use a relayer");
-  }
-  if (isError(error, "CALL_EXCEPTION") && (error.receipt || /revert|out of gas/i.test(reason))) {
-    return new LoIError(...explainRevert("0x"));
-  }
-  return new LoIError("unreachable", `the chain's endpoint failed: ${quote(reason)}`);
+  return chain.explainFailure(error, DAO_REFUSALS);
 }
 
-export async function explained<T>(task: () => Promise<T>): Promise<T> {
-  try {
-    return await task();
-  } catch (error) {
-    throw explainFailure(error);
-  }
+export function explained<T>(task: () => Promise<T>): Promise<T> {
+  return chain.explained(task, DAO_REFUSALS);
 }

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { rpcFallbacksField } from "../chain/settings";
 import { MAX_NODES } from "../crypto/sharing";
 import { addressField, hexField, secureUrlField, versionField } from "../encoding/fields";
 
@@ -22,6 +23,7 @@ export const networkFileSchema = z
       .refine((nodes) => new Set(nodes.map(({ index }) => index)).size === nodes.length, "two nodes have one index")
       .optional(),
     rpc: secureUrlField.optional(),
+    rpcFallbacks: rpcFallbacksField,
     chainId: z.int().min(1).optional(),
     registry: addressField.optional(),
     /** The contract that holds name blocks. */

@@ -1,5 +1,5 @@
 import { HDNodeWallet, Wallet } from "ethers";
-import { connectRpc } from "../../client/network/rpc";
+import { connectRpc } from "../../client/chain";
 import { startChain, type ChainOptions } from "../../nodes/dev/chain";
 
 const root = HDNodeWallet.fromPhrase(
@@ -10,7 +10,11 @@ const root = HDNodeWallet.fromPhrase(
 
 /** A fresh chain over real HTTP. `wallet(0)` to `wallet(19)` have ether. */
 export async function testChain(options?: ChainOptions) {
-  const { url, close } = await startChain(options);
+  return chainAt(await startChain(options));
+}
+
+/** The same for a chain that is running, such as `startAnvil`'s. */
+export async function chainAt({ url, close }: { url: string; close: () => Promise<void> }) {
   const provider = await connectRpc(url);
   return {
     url,

@@ -1,0 +1,74 @@
+// Waiting for blocks, and reading from them. These work with any ethers provider.
+import type { ContractRunner, Provider } from "ethers";
+import { LoIError } from "../errors";
+import { explainFailure, reasonOf } from "./errors";
+import { ChainProvider } from "./provider";
+import { backoff, LAG_BLOCKS, pause } from "./time";
+import { lacksBlock } from "./wording";
+
+const PATIENCE_MS = 30_000;
+
+export interface WatchOptions {
+  signal?: AbortSignal;
+  /** The pause between two looks, each of which is one call. Four seconds if left out. */
+  intervalMs?: number;
+  /** Told of each look that failed. The watch goes on. */
+  onError?: (error: LoIError) => void;
+}
+
+export function providerOf(runner: ContractRunner | null): Provider {
+  if (!runner?.provider) throw new LoIError("no_provider", "the signer is connected to no provider");
+  return runner.provider;
+}
+
+/** Yields the newest block's number at once, and then whenever it has grown, until `signal` aborts. */
+export async function* watchBlocks(
+  provider: Provider,
+  { signal, intervalMs = 4000, onError }: WatchOptions = {},
+): AsyncGenerator<number, void> {
+  for (let last = -1; !signal?.aborted; await pause(intervalMs, signal)) {
+    const number = await provider.getBlockNumber().catch((error: unknown) => {
+      onError?.(explainFailure(error));
+      return last;
+    });
+    if (number > last) yield (last = number);
+  }
+}
+
+/**
+ * Reads a state that is no older than a block or a receipt. `read` must pass `blockTag` to each of its calls, which
+ * then all see one block. Its errors are thrown as they are.
+ */
+export async function readAfter<T>(
+  provider: Provider,
+  after: number | { blockNumber: number },
+  read: (blockTag: number) => Promise<T>,
+): Promise<T> {
+  const least = typeof after === "number" ? after : after.blockNumber;
+  if (provider instanceof ChainProvider) provider.saw(least);
+  const blockTag = Math.max(least, await provider.getBlockNumber());
+  const deadline = Date.now() + PATIENCE_MS;
+  for (let tries = 0; ; tries++) {
+    try {
+      return await read(blockTag);
+    } catch (error) {
+      if (!lacksBlock({ message: reasonOf(error) }) || Date.now() > deadline) throw error;
+    }
+    await pause(backoff(tries, 100, 2000));
+  }
+}
+
+/**
+ * Waits a while for the block to be what the endpoint answers from. If its servers differ, that includes the slowest,
+ * so that the next command, or a relayer, sees the block too.
+ */
+export async function catchUp(provider: Provider, block: number): Promise<void> {
+  if (provider instanceof ChainProvider) provider.saw(block);
+  const deadline = Date.now() + PATIENCE_MS;
+  for (let tries = 0; Date.now() < deadline; tries++) {
+    const head = await provider.getBlockNumber().catch(() => undefined);
+    const lags = provider instanceof ChainProvider && provider.lags;
+    if (head === undefined || head >= block + (lags ? LAG_BLOCKS : 0)) return;
+    await pause(backoff(tries, 250, 1000));
+  }
+}
