@@ -2,6 +2,7 @@
 import { Router } from "express";
 import { Counter, Gauge, Registry } from "prom-client";
 import type { ZodType } from "zod";
+import { TALLY_PATH, tallyRequestSchema } from "../../client/ballots/wire";
 import { sealShare } from "../../client/crypto/reply-key";
 import { toHex } from "../../client/encoding/bytes";
 import { validate } from "../../client/encoding/json";
@@ -17,6 +18,7 @@ import type { Keyring } from "./keys";
 import { Pins } from "./pins/pins";
 import { createProviders } from "./providers";
 import { CARD_STATUSES } from "./providers/card";
+import { issueTallyShare, TALLY_STATUSES, type BoxSource } from "./tally";
 
 const STATUSES: Record<string, number> = {
   login_refused: 401,
@@ -41,6 +43,7 @@ const STATUSES: Record<string, number> = {
   pins_unavailable: 503,
   provider_unavailable: 503,
   ...CARD_STATUSES,
+  ...TALLY_STATUSES,
 };
 
 export interface IssuerParts {
@@ -49,6 +52,8 @@ export interface IssuerParts {
   fetch?: Fetch;
   now?: () => number;
   seal?: Seal;
+  /** Without it the node counts no votes. */
+  ballotBox?: BoxSource;
 }
 
 export async function startIssuer(config: Omit<NodeConfig, "key">, parts: IssuerParts): Promise<Listening> {
@@ -58,6 +63,10 @@ export async function startIssuer(config: Omit<NodeConfig, "key">, parts: Issuer
   const pins = pinning ? await Pins.open(config.pins, { keyring, now, log }) : undefined;
   const metrics = new Registry();
   const routes = routesOf({ keyring, providers, pins, now, seal, maxMonthsBack: config.maxMonthsBack }, metrics);
+  routes.post(TALLY_PATH, async ({ body }, response) => {
+    const request = validate(tallyRequestSchema, body, "the request", "invalid_request");
+    response.json(await issueTallyShare(keyring, parts.ballotBox, request));
+  });
   const checkReady = async (): Promise<void> => {
     keyring.checkReady();
     await pins?.checkReady();

@@ -6,6 +6,7 @@ import { readNodeConfig } from "../../nodes/issuer/config";
 import { startIssuer } from "../../nodes/issuer/issuer";
 import { openKeyring } from "../../nodes/issuer/keys";
 import { SealPool } from "../../nodes/issuer/seal-pool";
+import { openBallotBox } from "../../nodes/issuer/tally";
 import { runUntilStopped } from "./support/service";
 
 export function define(command: Command): void {
@@ -14,16 +15,20 @@ export function define(command: Command): void {
     const log = createLogger(config.logLevel);
     await useFastCurve();
     const pool = new SealPool(availableParallelism());
+    const ballotBox = await openBallotBox(config.key);
     const keyring = await openKeyring(config.key, log);
-    const issuer = await startIssuer(config, { keyring, log, seal: pool.seal }).catch(async (error: unknown) => {
-      await keyring.close();
-      throw error;
-    });
+    const issuer = await startIssuer(config, { keyring, ballotBox, log, seal: pool.seal }).catch(
+      async (error: unknown) => {
+        await keyring.close();
+        throw error;
+      },
+    );
     log.info({ url: issuer.url, providers: Object.keys(config.providers) }, "listening");
     await runUntilStopped({
       url: issuer.url,
       async close() {
         await issuer.close();
+        ballotBox?.provider.destroy();
         await Promise.all([keyring.close(), pool.close()]);
         log.info("stopped");
       },
