@@ -14,6 +14,8 @@ export interface Group<P> {
   readonly size: number;
   /** Reads the compressed form, and throws unless the point is on the curve and in the subgroup. */
   decode(bytes: Uint8Array): P;
+  /** The same, but it may skip the costly check of the subgroup. Only for a caller that proves this another way. */
+  decodeOnCurve(bytes: Uint8Array): P;
   encode(point: P): Uint8Array;
   /** Affine coordinates in EIP-2537 order: x then y, and c0 before c1. */
   coordinates(point: P): bigint[];
@@ -52,12 +54,17 @@ export function setCurve(backEnd: Curve): void {
 }
 
 /** Reads a point from outside: canonical, on the curve, in the subgroup and not at infinity. */
-export function readPoint<P>(from: Group<P>, bytes: Uint8Array, what: string): P {
+export function readPoint<P>(
+  from: Group<P>,
+  bytes: Uint8Array,
+  what: string,
+  by: "decode" | "decodeOnCurve" = "decode",
+): P {
   if (bytes.length !== from.size) {
     throw new LoIError("invalid_point", `${what} must be ${from.size} bytes, but has ${bytes.length}`);
   }
   try {
-    const point = from.decode(bytes);
+    const point = from[by](bytes);
     const canonical = from.encode(point).every((byte, i) => byte === bytes[i]);
     if (canonical && !from.isZero(point)) return point;
   } catch {

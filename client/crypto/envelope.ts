@@ -67,7 +67,8 @@ export function openEnvelope(
   const { g2 } = backEnd;
   const schedule = scheduleFor(mpk, identity);
   const uBytes = envelope.subarray(1, 97);
-  const u = readPoint(g2, uBytes, "the envelope's header");
+  // Nothing is returned unless U turns out to be r·g2, and that puts it in the subgroup.
+  const u = readPoint(g2, uBytes, "the envelope's header", "decodeOnCurve");
   const seed = xor(
     Uint8Array.from(envelope.subarray(97, HEADER_BYTES)),
     schedule.mask(backEnd.pairing(token, u), uBytes),
@@ -79,5 +80,7 @@ export function openEnvelope(
       // Both checks end in one error, so a sender cannot tell which failed.
     }
   }
+  // A point outside the subgroup gets an error of its own, which depends on nothing secret.
+  readPoint(g2, uBytes, "the envelope's header");
   throw new LoIError("decryption_failed", "the envelope is for another identity or month, or it was altered");
 }

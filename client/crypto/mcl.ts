@@ -16,8 +16,7 @@ const G2_BASE =
 export function mclCurve(mcl: typeof Mcl): Curve {
   mcl.setETHserialization(true);
   mcl.setMapToMode(mcl.IRTF);
-  mcl.verifyOrderG1(true);
-  mcl.verifyOrderG2(true);
+  checkSubgroups(mcl, true);
   const in1 = (point: G1): Mcl.G1 => point as unknown as Mcl.G1;
   const in2 = (point: G2): Mcl.G2 => point as unknown as Mcl.G2;
   const mapToG1 = (bytes: Uint8Array): Mcl.G1 => {
@@ -51,6 +50,11 @@ export function mclCurve(mcl: typeof Mcl): Curve {
   };
 }
 
+function checkSubgroups(mcl: typeof Mcl, on: boolean): void {
+  mcl.verifyOrderG1(on);
+  mcl.verifyOrderG2(on);
+}
+
 /** The generator and the MPK come again and again, so a point's lines are precomputed at its second use. */
 function lineCache(mcl: typeof Mcl): (q: Mcl.G2) => Mcl.PrecomputedG2 | undefined {
   const known = new WeakMap<Mcl.G2, Mcl.PrecomputedG2 | undefined>();
@@ -79,6 +83,14 @@ function groupOf(mcl: typeof Mcl, Point: typeof Mcl.G1, baseHex: string): Group<
     base: decode(parseBytes(baseHex, "the generator")),
     size: baseHex.length / 2,
     decode,
+    decodeOnCurve(bytes) {
+      checkSubgroups(mcl, false);
+      try {
+        return decode(bytes);
+      } finally {
+        checkSubgroups(mcl, true);
+      }
+    },
     encode: (point) => point.serialize(),
     coordinates: (point) =>
       point
@@ -104,5 +116,10 @@ function groupOf(mcl: typeof Mcl, Point: typeof Mcl.G1, baseHex: string): Group<
 
 /** mcl writes c1 before c0 in each Fp2, and noble c0 first. */
 function swapHalves(bytes: Uint8Array): Uint8Array {
-  return bytes.map((_, i) => bytes[i % 96 < 48 ? i + 48 : i - 48] ?? 0);
+  const swapped = new Uint8Array(bytes.length);
+  for (let at = 0; at < bytes.length; at += 96) {
+    swapped.set(bytes.subarray(at + 48, at + 96), at);
+    swapped.set(bytes.subarray(at, at + 48), at + 48);
+  }
+  return swapped;
 }

@@ -12,14 +12,16 @@ function groupOf<F>(
   size: number,
   limbs: (value: F) => bigint[],
 ): Group<WeierstrassPoint<F>> {
+  const decode = (bytes: Uint8Array): WeierstrassPoint<F> => {
+    const point = Point.fromBytes(bytes);
+    point.assertValidity();
+    return point;
+  };
   return {
     base: Point.BASE,
     size,
-    decode(bytes) {
-      const point = Point.fromBytes(bytes);
-      point.assertValidity();
-      return point;
-    },
+    decode,
+    decodeOnCurve: decode,
     encode: (point) => point.toBytes(true),
     coordinates(point) {
       const { x, y } = point.toAffine();

@@ -4,8 +4,9 @@ import { encodingOf } from "../encoding/text";
 import { LoIError } from "../errors";
 import type { Identity } from "../identity/identity";
 import { dearmor, HEAD_BYTES, isArmored } from "./armor";
+import { NONCE_BYTES, openPayload, payloadKey, portableCipher, type Cipher } from "./payload";
 import { slotsOf, unwrapFileKey, type Slot, type Stanza } from "./stanza";
-import { chunksOf, collect, peek, streamOf, type Chunks } from "./streams";
+import { after, chunksOf, collect, peek, streamOf, type Chunks } from "./streams";
 
 const MAGIC = "age-encryption.org/";
 export const MAX_HEADER_BYTES = 1024 * 1024;
@@ -33,7 +34,11 @@ export function looksLikeAge(head: Uint8Array): boolean {
   return isArmored(head) || new TextDecoder(encodingOf(head)).decode(head.subarray(0, 64)).startsWith(MAGIC);
 }
 
-export async function decryptChunks(tokens: TokenSource, chunks: Chunks): Promise<Chunks> {
+export async function decryptChunks(
+  tokens: TokenSource,
+  chunks: Chunks,
+  cipher: Cipher = portableCipher,
+): Promise<Chunks> {
   const { head, all } = await peek(chunks, HEAD_BYTES);
   if (!looksLikeAge(head)) throw new LoIError("invalid_file", "this is not an encrypted file in the age format");
   const armored = isArmored(head);
@@ -44,31 +49,36 @@ export async function decryptChunks(tokens: TokenSource, chunks: Chunks): Promis
     );
   }
 
-  let headerRead = false;
-  async function* limited(): Chunks {
-    let size = 0;
-    for await (const chunk of armored ? dearmor(all) : all) {
-      if (!headerRead && size > MAX_HEADER_BYTES)
-        throw new LoIError("too_large", "the file's header is larger than 1 MiB");
-      size += chunk.length;
-      if (chunk.length > 0) yield chunk;
-    }
-  }
+  const { header, nonce, body } = await splitFile(armored ? dearmor(all) : all).catch(damaged);
   const decrypter = new Decrypter();
-  decrypter.addIdentity({
-    unwrapFileKey(stanzas) {
-      headerRead = true;
-      return fileKeyOf(stanzas, tokens);
-    },
-  });
-  const plain = await decrypter.decrypt(streamOf(limited())).catch(damaged);
+  decrypter.addIdentity({ unwrapFileKey: (stanzas) => fileKeyOf(stanzas, tokens) });
+  const fileKey = await decrypter.decryptHeader(header).catch(damaged);
   return (async function* (): Chunks {
     try {
-      yield* chunksOf(plain);
+      yield* openPayload(cipher(payloadKey(fileKey, nonce)), body);
     } catch (error) {
       damaged(error);
     }
   })();
+}
+
+/** Cuts a file after its header, whose last line is the first that starts with `--- `, and after the nonce. */
+async function splitFile(chunks: Chunks): Promise<{ header: Uint8Array; nonce: Uint8Array; body: Chunks }> {
+  for (let wanted = HEAD_BYTES; ; wanted *= 2) {
+    const { head, all, rest } = await peek(chunks, wanted);
+    const text = new TextDecoder("latin1").decode(head.subarray(0, MAX_HEADER_BYTES));
+    const last = /\n--- [^\n]*\n/.exec(text);
+    const end = last ? last.index + last[0].length : Infinity;
+    const ended = head.length < wanted;
+    if (end + NONCE_BYTES <= head.length || (last && ended)) {
+      const body = after(head.subarray(end + NONCE_BYTES), rest);
+      return { header: head.subarray(0, end), nonce: head.subarray(end, end + NONCE_BYTES), body };
+    }
+    if (!last && head.length > MAX_HEADER_BYTES)
+      throw new LoIError("too_large", "the file's header is larger than 1 MiB");
+    if (ended) throw new Error("the file ends within its header");
+    chunks = all;
+  }
 }
 
 async function fileKeyOf(stanzas: Stanza[], source: TokenSource): Promise<Uint8Array> {

@@ -3,8 +3,9 @@ import type { MasterKey } from "../crypto/master-key";
 import { LoIError } from "../errors";
 import type { Identity } from "../identity/identity";
 import { armor } from "./armor";
-import { MAX_RECIPIENTS, wrapFileKey } from "./stanza";
-import { chunksOf, collect, streamOf, type Chunks } from "./streams";
+import { NONCE_BYTES, payloadKey, portableCipher, sealPayload, TAG_BYTES, type Cipher } from "./payload";
+import { FILE_KEY_BYTES, MAX_RECIPIENTS, wrapFileKey } from "./stanza";
+import { after, chunksOf, collect, streamOf, type Chunks } from "./streams";
 
 export interface EncryptFileOptions {
   /** Text in place of bytes. */
@@ -44,6 +45,7 @@ export async function encryptChunks(
   recipients: readonly Recipient[],
   chunks: Chunks,
   options: EncryptFileOptions,
+  cipher: Cipher = portableCipher,
 ): Promise<Chunks> {
   if (recipients.length === 0 || recipients.length > MAX_RECIPIENTS) {
     throw new LoIError("invalid_recipient", `a file has 1 to ${MAX_RECIPIENTS} recipients, not ${recipients.length}`);
@@ -59,8 +61,18 @@ export async function encryptChunks(
       encrypter.addRecipient({ wrapFileKey: wrap });
     }
   }
-  const encrypted = chunksOf(await encrypter.encrypt(streamOf(chunks)));
+  const { start, key } = await startFile(encrypter);
+  const encrypted = after(start, sealPayload(cipher(key), chunks));
   return options.armor ? armor(encrypted) : encrypted;
+}
+
+/** The header and the nonce, taken from an empty file that the age package makes, and the key of what follows them. */
+async function startFile(encrypter: Encrypter): Promise<{ start: Uint8Array; key: Uint8Array }> {
+  const fileKey = new Uint8Array(FILE_KEY_BYTES);
+  encrypter.addRecipient({ wrapFileKey: (key) => (fileKey.set(key), []) });
+  // The empty body's tag is cut off, not just hidden: it has the nonce of a short file's only piece.
+  const start = (await encrypter.encrypt(new Uint8Array())).slice(0, -TAG_BYTES);
+  return { start, key: payloadKey(fileKey, start.subarray(-NONCE_BYTES)) };
 }
 
 function addAgeRecipient(encrypter: Encrypter, recipient: string): void {

@@ -7,8 +7,8 @@ import { hasCode, LoIError } from "../errors";
 import { Identity } from "../identity/identity";
 
 const TYPE = "loi";
-const FILE_KEY_BYTES = 16;
 
+export const FILE_KEY_BYTES = 16;
 export const MAX_RECIPIENTS = 256;
 
 export interface Stanza {

@@ -41,20 +41,23 @@ export async function collect(chunks: Chunks): Promise<Uint8Array> {
   return join(parts);
 }
 
-/** At least the first `count` bytes, unless there are fewer, and the whole stream again. */
-export async function peek(chunks: Chunks, count: number): Promise<{ head: Uint8Array; all: Chunks }> {
+/** At least the first `count` bytes, unless there are fewer, what follows them, and the whole stream again. Read only one of those two. */
+export async function peek(chunks: Chunks, count: number): Promise<{ head: Uint8Array; rest: Chunks; all: Chunks }> {
   const iterator = chunks[Symbol.asyncIterator]();
   const parts: Uint8Array[] = [];
   for (let size = 0; size < count;) {
     const next = await iterator.next();
     if (next.done) break;
-    parts.push(next.value);
+    // Copied, because a source may fill the same memory again for its next chunk.
+    parts.push(new Uint8Array(next.value));
     size += next.value.length;
   }
   const head = join(parts);
-  async function* all(): Chunks {
-    yield head;
-    yield* { [Symbol.asyncIterator]: () => iterator };
-  }
-  return { head, all: all() };
+  const rest = { [Symbol.asyncIterator]: () => iterator };
+  return { head, rest, all: after(head, rest) };
+}
+
+export async function* after(first: Uint8Array, rest: Chunks): Chunks {
+  yield first;
+  yield* rest;
 }

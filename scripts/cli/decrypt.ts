@@ -16,6 +16,7 @@ import { chunksOf, peek, type Chunks } from "../../client/files/streams";
 import type { Identity } from "../../client/identity/identity";
 import { isNearMatch } from "../../client/identity/near-match";
 import { withExamples } from "./support/examples";
+import { nodeCipher } from "./support/files/cipher";
 import { openInput, readAll } from "./support/files/input";
 import { addOutputOptions, writeOutput, type OutputFlags } from "./support/files/output";
 import { addSubjectOptions, identityOf, matchesFlags, tokenCommandFor } from "./support/identity-flags";
@@ -63,11 +64,13 @@ function tokensFor(mpk: MasterKey, flags: Flags, recipients: (Identity | undefin
 async function openAge(mpk: MasterKey, flags: Flags, chunks: Chunks): Promise<Chunks> {
   let named: Identity[] = [];
   let tried: Token[] = [];
+  const findTokens = (recipients: (Identity | undefined)[]): Token[] => {
+    named = recipients.filter((identity) => identity !== undefined);
+    tried = tokensFor(mpk, flags, recipients);
+    return tried;
+  };
   try {
-    return await decryptChunks((recipients) => {
-      named = recipients.filter((identity) => identity !== undefined);
-      return (tried = tokensFor(mpk, flags, recipients));
-    }, chunks);
+    return await decryptChunks(findTokens, chunks, nodeCipher);
   } catch (error) {
     if (named.length === 0 || !hasCode(error, "token_needed")) throw error;
     const typed = flags.email === undefined ? [] : [identityOf(flags)];

@@ -5,6 +5,7 @@ import { MAX_POC_BYTES } from "../../client/crypto/poc-fields";
 import { toHex, utf8 } from "../../client/encoding/bytes";
 import { encryptChunks } from "../../client/files/encrypt";
 import { withExamples } from "./support/examples";
+import { nodeCipher } from "./support/files/cipher";
 import { openInput, readAll } from "./support/files/input";
 import { addOutputOptions, toTerminal, writeOutput, type OutputFlags } from "./support/files/output";
 import { addIdentityOptions, identityOf, type IdentityFlags } from "./support/identity-flags";
@@ -58,7 +59,11 @@ async function run(file: string | undefined, flags: Flags): Promise<void> {
   if (!identity && (flags.month ?? flags.provider)) note("warning: -m and -P have no effect without -e");
   if (format === "age" || !identity) {
     const options = { armor: flags.armor ?? toTerminal(flags), hideRecipients: flags.hideRecipients };
-    return writeOutput(flags, await encryptChunks(mpk, [...identities, ...recipient], input, options), false);
+    return writeOutput(
+      flags,
+      await encryptChunks(mpk, [...identities, ...recipient], input, options, nodeCipher),
+      false,
+    );
   }
   const limit = format === "poc" ? MAX_POC_BYTES : MAX_COMPACT_BYTES;
   const message = await readAll(input, limit, `the ${format} format holds at most ${limit} bytes; use the age format`);

@@ -22,6 +22,41 @@ export async function measureStart(folder: string): Promise<Figure[]> {
   return [{ what: "loi encrypt against node -e 0", measured, value: ours / bare, unit: "×", target: { most: 6 } }];
 }
 
+/** Both programs open one file, which is for an identity and for an age key. Output is thrown away, so no disk is timed. */
+export async function measureAgainstAge(folder: string): Promise<Figure[]> {
+  const node = runner(folder);
+  const env = { ...CLEAN_ENV, LOI_NETWORK: "network.json", LOI_HOME: folder };
+  const run =
+    (program: string, ...args: string[]) =>
+    (): unknown =>
+      execFileSync(program, args, { cwd: folder, env, stdio: "ignore" });
+  run("age-keygen", "-o", "age.key")();
+  const recipient = /age1\w+/.exec(readFileSync(join(folder, "age.key"), "utf8"))?.[0] ?? "";
+  writeFileSync(join(folder, "plain"), Buffer.alloc(GIB, "text"));
+  node(LOI, "encrypt", "-e", identity.subject, "-r", recipient, "plain", "-o", "both.age");
+  const loi = (...args: string[]): (() => unknown) => run(process.execPath, LOI, ...args, "-e", identity.subject);
+  const contests = {
+    encrypt: [loi("encrypt", "plain"), run("age", "-r", recipient, "plain")],
+    decrypt: [
+      loi("decrypt", "-T", newToken().exportSecret(), "both.age"),
+      run("age", "-d", "-i", "age.key", "both.age"),
+    ],
+  };
+  const figures: Figure[] = [];
+  for (const [name, tasks] of Object.entries(contests)) {
+    const [ours = NaN, theirs = NaN] = await race(5, tasks);
+    const measured = `${ours.toFixed(0)} ms against ${theirs.toFixed(0)} ms`;
+    figures.push({
+      what: `loi ${name} of 1 GiB against age`,
+      measured,
+      value: ours / theirs,
+      unit: "×",
+      target: { most: 1.5 },
+    });
+  }
+  return figures;
+}
+
 export function measureStreams(folder: string): Figure[] {
   const node = runner(folder);
   writeFileSync(join(folder, "large"), "");

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { note, print, printTable } from "../../cli/support/output";
-import { measureStart, measureStreams } from "./commands";
+import { measureAgainstAge, measureStart, measureStreams } from "./commands";
 import { measureNode } from "./node";
 import { measureOperations } from "./operations";
 import { isMet, rowOf, type Figure } from "./report";
@@ -12,6 +12,7 @@ const PARTS: Record<string, (folder: string) => Figure[] | Promise<Figure[]>> = 
   operations: measureOperations,
   start: measureStart,
   streams: measureStreams,
+  age: measureAgainstAge,
   node: measureNode,
 };
 

@@ -1,4 +1,5 @@
 // Our two back ends and the IBE of tlock-js, which has the same curve and the same choice of groups.
+import * as mcl from "mcl-wasm";
 import { decryptOnG2, encryptOnG2RFC9380 } from "tlock-js/crypto/ibe.js";
 import { curve, setCurve, type Curve } from "../../../client/crypto/curve";
 import { useFastCurve } from "../../../client/crypto/fast";
@@ -44,10 +45,17 @@ async function tlockOperations(): Promise<Partial<Record<Operation, () => unknow
   return { encrypt, decrypt: () => decryptOnG2(key, ciphertext) };
 }
 
+async function againstBarePairing(decrypt: () => unknown): Promise<Figure> {
+  const [p, q] = [mcl.hashAndMapToG1("p"), mcl.hashAndMapToG2("q")];
+  const [ours = NaN, bare = NaN] = await race(4 * ROUNDS, [decrypt, () => mcl.pairing(p, q)]);
+  const measured = `${ours.toFixed(2)} ms against ${bare.toFixed(2)} ms`;
+  return { what: "decrypt against one bare pairing", measured, value: ours / bare, unit: "×", target: { most: 1.2 } };
+}
+
 export async function measureOperations(): Promise<Figure[]> {
   await useFastCurve();
   const [fast, slow, tlock] = [operationsOn(curve()), operationsOn(noble), await tlockOperations()];
-  const figures: Figure[] = [];
+  const figures = [await againstBarePairing(fast.decrypt)];
   for (const name of Object.keys(fast) as Operation[]) {
     const peer = tlock[name];
     const [ours = NaN, onNoble = NaN, theirs] = await race(ROUNDS, [fast[name], slow[name], ...(peer ? [peer] : [])]);
@@ -56,7 +64,8 @@ export async function measureOperations(): Promise<Figure[]> {
       measured: `mcl ${ours.toFixed(2)} ms, noble ${onNoble.toFixed(1)} ms${theirs ? `, tlock-js ${theirs.toFixed(1)} ms` : ""}`,
       value: (theirs ?? onNoble) / ours,
       unit: "×",
-      target: { least: peer ? 5 : 4 },
+      // No package has a pairing fast enough for five times, so decrypting is held to the bare pairing instead.
+      target: name === "decrypt" ? undefined : { least: peer ? 5 : 4 },
     });
   }
   return figures;

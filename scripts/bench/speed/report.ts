@@ -4,23 +4,20 @@ export interface Figure {
   measured: string;
   value: number;
   unit: string;
-  target: { least: number } | { most: number };
+  target?: { least: number } | { most: number };
 }
 
 export function isMet({ value, target }: Figure): boolean {
+  if (!target) return true;
   return "least" in target ? value >= target.least : value <= target.most;
 }
 
 export function rowOf(figure: Figure): string[] {
   const { what, measured, value, unit, target } = figure;
+  const row = [what, measured, `${value.toFixed(value < 2 ? 2 : value < 20 ? 1 : 0)}${unit}`];
+  if (!target) return row;
   const bound = "least" in target ? `≥ ${target.least}` : `≤ ${target.most}`;
-  return [
-    what,
-    measured,
-    `${value.toFixed(value < 20 ? 1 : 0)}${unit}`,
-    `${bound}${unit}`,
-    isMet(figure) ? "met" : "MISSED",
-  ];
+  return [...row, `${bound}${unit}`, isMet(figure) ? "met" : "MISSED"];
 }
 
 export function median(values: readonly number[]): number {

@@ -1,5 +1,6 @@
 // A command's input, as a stream: a file, or standard input.
-import { createReadStream, fstatSync, openSync } from "node:fs";
+import { fstatSync, openSync, read } from "node:fs";
+import { promisify } from "node:util";
 import { LoIError } from "../../../../client/errors";
 import { collect, type Chunks } from "../../../../client/files/streams";
 import { fileError } from "../../../../nodes/common/files";
@@ -7,6 +8,9 @@ import { note } from "../output";
 import { withProgress } from "./progress";
 import { isSameFile } from "./same-file";
 
+const READ_BYTES = 1024 * 1024;
+
+/** A chunk is good only until the next is asked for. */
 export function openInput(path: string | undefined): Chunks {
   const named = path !== undefined && path !== "-";
   const action = `read ${named ? path : "standard input"}`;
@@ -19,7 +23,7 @@ export function openInput(path: string | undefined): Chunks {
     const chunks = (async function* (): Chunks {
       try {
         let empty = true;
-        for await (const chunk of (named || stats.isFile() ? createReadStream("", { fd }) : process.stdin) as Chunks) {
+        for await (const chunk of named || stats.isFile() ? readAhead(fd) : (process.stdin as Chunks)) {
           empty = false;
           yield chunk;
         }
@@ -31,6 +35,23 @@ export function openInput(path: string | undefined): Chunks {
     return typed ? chunks : withProgress(chunks, stats.isFile() ? stats.size : undefined);
   } catch (error) {
     throw fileError(error, action);
+  }
+}
+
+/** Fills one buffer while the other is worked on. New memory for each read would take longer than the cipher. */
+async function* readAhead(fd: number): Chunks {
+  const fill = (buffer: Uint8Array): Promise<{ bytesRead: number; buffer: Uint8Array }> => {
+    const reading = promisify(read)(fd, buffer, 0, buffer.length, null);
+    // A failure is reported when it is awaited, if it ever is.
+    reading.catch(() => undefined);
+    return reading;
+  };
+  let spare: Uint8Array = new Uint8Array(READ_BYTES);
+  let next = fill(new Uint8Array(READ_BYTES));
+  for (let filled = await next; filled.bytesRead > 0; filled = await next) {
+    next = fill(spare);
+    spare = filled.buffer;
+    yield filled.buffer.subarray(0, filled.bytesRead);
   }
 }
 
@@ -47,7 +68,7 @@ export function readAll(chunks: Chunks, limit: number, tooLarge: string): Promis
     let size = 0;
     for await (const chunk of chunks) {
       if ((size += chunk.length) > limit) throw new LoIError("too_large", tooLarge);
-      yield chunk;
+      yield new Uint8Array(chunk);
     }
   }
   return collect(limited());
