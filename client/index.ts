@@ -18,10 +18,10 @@ export { holderResource, timeLockResource, type HolderRule } from "./policies/re
 export { QuorumError, type NodeAnswer } from "./network/ask";
 export type { Committee } from "./network/committee";
 export type { NetworkFile, NetworkNode } from "./network/file";
-export { Network, type NetworkOptions } from "./network/network";
+export { Network, type NetworkOptions } from "./network";
 export type { Login, TokenOptions } from "./tokens/request";
 export { networkStatus, type NodeStatus } from "./network/status";
-export { connectRpc } from "./network/rpc";
+export { connectRpc, TransactionError, type RpcOptions } from "./chain";
 export { useFastCurve } from "./crypto/fast";
 export * from "./dao";
 export { Relayer, type RelayerOptions } from "./relayer/client";

@@ -1,5 +1,6 @@
 // Deploys a network's contracts through any RPC URL. `loi network deploy` and the devnet both use it.
 import type { Signer } from "ethers";
+import { deployBallotBox } from "../client/ballots";
 import { toHex } from "../client/encoding/bytes";
 import { LoIError } from "../client/errors";
 import { deployNames } from "../client/names/chain";
@@ -22,10 +23,12 @@ export async function deployNetwork(
   const { registry, gasUsed } = await ("commitments" in key
     ? deployRegistry(signer, { ...key, nodes })
     : deployKeylessRegistry(signer, { ...key, nodes }));
-  return { file: { version: 1, rpc, chainId, registry }, gasUsed };
+  // The box comes before the key, so that the first round can leave the ballot key in it.
+  const ballotBox = await deployBallotBox(signer, registry);
+  return { file: { version: 1, rpc, chainId, registry, ballotBox }, gasUsed };
 }
 
-/** Once the registry has a key: copies it into the file, and deploys the contract for names unless there is one. */
+/** Once the registry has a key: copies it into the file, and deploys each contract that the file does not name yet. */
 export async function completeNetwork(signer: Signer, file: DeployedFile): Promise<DeployedFile> {
   const { provider } = signer;
   if (!provider) throw new LoIError("invalid_request", "the signer has no provider");
@@ -35,5 +38,6 @@ export async function completeNetwork(signer: Signer, file: DeployedFile): Promi
     throw new LoIError("wrong_network", "the registry holds another master public key than the network file");
   }
   const names = file.names ?? (await deployNames(signer, await readVerifier(provider, file.registry)));
-  return { ...file, mpk, ...committee, commitments: commitments.map(toHex), names };
+  const ballotBox = file.ballotBox ?? (await deployBallotBox(signer, file.registry));
+  return { ...file, mpk, ...committee, commitments: commitments.map(toHex), names, ballotBox };
 }

@@ -4,6 +4,7 @@ import { isLoopback } from "../../client/http/fetch";
 import { createLogger } from "../../nodes/common/log";
 import { startGateway } from "../../nodes/dns/gateway";
 import { addResolverOptions, homeResolver, type ResolverFlags } from "./ego/resolver";
+import { withExamples } from "./support/examples";
 import { note, usageError } from "./support/output";
 import { runUntilStopped } from "./support/service";
 import { integer } from "./support/values";
@@ -20,6 +21,7 @@ export function define(command: Command): void {
     .option("-p, --port <port>", "the port for UDP and TCP; 0 picks a free one", integer("--port", 0, 65535), 5353)
     .option("--published-only", "do not answer with private records; always so beyond loopback")
     .action(run);
+  withExamples(command, "loi dns --port 5353");
 }
 
 async function run(flags: Flags): Promise<void> {

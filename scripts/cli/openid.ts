@@ -6,6 +6,7 @@ import { readPassphrase } from "../../nodes/common/passphrase";
 import { passphrasePath } from "../../nodes/openid/secrets";
 import type * as server from "../../nodes/openid/server";
 import { addBoardOptions, homeStore, payingBoard, type BoardFlags } from "./ego/context";
+import { withExamples } from "./support/examples";
 import { homePath } from "./support/home";
 import { masterKeyOf, requireKeptToken } from "./support/keys";
 import { requireOptionalPackages } from "./support/optional";
@@ -31,6 +32,7 @@ export function define(command: Command): void {
     .option("--hs512", "sign ID tokens with the client secret, not with the published key")
     .option("--trust-issuer <url...>", "issuers whose JWTs make an email address or a phone number verified")
     .action(run);
+  withExamples(command, "loi openid --port 7776");
 }
 
 function clientSecretOf({ clientSecretFile, hs512 }: Flags): string | undefined {

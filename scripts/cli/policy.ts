@@ -1,13 +1,16 @@
 // Prints the name of a rule, which is the subject to encrypt to and the --policy to get its token with.
 import type { Command } from "commander";
-import { ContractFactory, getBytes, hexlify, type InterfaceAbi, type Provider } from "ethers";
+import { getBytes, hexlify, type Provider } from "ethers";
 import { z } from "zod";
 import { LoIHolderPolicy__factory } from "../../client/abi/factories/contracts/policies/LoIHolderPolicy__factory";
 import { LoITimeLockPolicy__factory } from "../../client/abi/factories/contracts/policies/LoITimeLockPolicy__factory";
+import { deployContract } from "../../client/chain";
 import { parseAddress } from "../../client/encoding/address";
 import { LoIError } from "../../client/errors";
+import { describePolicySubject } from "../../client/identity/policy-words";
 import { holderResource, timeLockResource, type HolderRule } from "../../client/policies/resources";
 import { addAccountOptions, openChain, payingAccount, type AccountFlags } from "./support/chain";
+import { withExamplesUnder } from "./support/examples";
 import { addNetworkOption, requireNetworkFile, type NetworkFlags } from "./support/network-file";
 import { note, print, printJson, usageError } from "./support/output";
 import { bigInteger } from "./support/values";
@@ -25,7 +28,6 @@ interface HolderFlags extends Flags, Partial<Record<(typeof STANDARDS)[number], 
 }
 
 interface Shipped {
-  abi: InterfaceAbi;
   bytecode: string;
 }
 
@@ -58,6 +60,10 @@ export function define(command: Command): void {
   rule("after", "anyone, once a time has come")
     .argument("<time>", "such as 2027-01-31T12:00:00Z")
     .action((text: string, flags: Flags) => run(LoITimeLockPolicy__factory, timeLockResource(timeOf(text)), flags));
+  withExamplesUnder(command, {
+    holders: "loi policy holders --erc721 0x5FbDB2315678afecb367f032d93F642f64180aa3",
+    after: "loi policy after 2027-01-31T12:00:00Z",
+  });
 }
 
 /** Without a zone, the time would depend on the machine. */
@@ -80,12 +86,12 @@ async function run(shipped: Shipped, resource: string, flags: Flags, asset?: str
     }
     let address = flags.at;
     if (address === undefined) {
-      const factory = new ContractFactory(shipped.abi, shipped.bytecode, await payingAccount(flags, file, chain));
-      address = await (await (await factory.deploy()).waitForDeployment()).getAddress();
+      ({ address } = await deployContract(await payingAccount(flags, file, chain), { data: shipped.bytecode }));
       note(`deployed the policy; use it again with --at ${address}`);
     } else await requireShipped(chain, address, shipped);
     const chainId = Number((await chain.getNetwork()).chainId);
     const policy = `${chainId}:${address}:${resource}`;
+    note(`for ${describePolicySubject(policy)}`);
     if (flags.json) printJson({ policy, chainId, address, resource });
     else print(policy);
   } finally {

@@ -7,6 +7,7 @@ import { isSupplemental } from "../../client/names/record";
 import { parseType, RecordType, typeName } from "../../client/names/record-type";
 import { formatValue } from "../../client/names/record-value";
 import { addResolverOptions, homeResolver, type ResolverFlags } from "./ego/resolver";
+import { withExamples } from "./support/examples";
 import { printJson, printTable, usageError } from "./support/output";
 import { formatExpiry } from "./zone/expiry";
 
@@ -29,6 +30,7 @@ export function define(command: Command): void {
     .option("-r, --raw", "print the values alone")
     .option("--json", "print JSON")
     .action(run);
+  withExamples(command, "loi resolve www.alice -t A", "loi resolve alice@oldcrypto.com");
 }
 
 async function run(argument: string | undefined, flags: Flags): Promise<void> {

@@ -2,13 +2,13 @@
 import { existsSync, mkdirSync, mkdtempSync } from "node:fs";
 import { extname, join, resolve } from "node:path";
 import { parseEther, Wallet, type JsonRpcProvider, type Signer } from "ethers";
+import { connectRpc } from "../../client/chain";
 import { useFastCurve } from "../../client/crypto/fast";
 import { Dao, presets } from "../../client/dao";
 import { randomBytes, toHex } from "../../client/encoding/bytes";
 import { LoIError } from "../../client/errors";
 import { networkFileSchema, type NetworkFile } from "../../client/network/file";
-import { Network } from "../../client/network/network";
-import { connectRpc } from "../../client/network/rpc";
+import { Network } from "../../client/network";
 import { fileError, readJson, writeAtomically, writeJson } from "../../nodes/common/files";
 import type { Listening } from "../../nodes/common/listen";
 import type { StandIn } from "../../nodes/dev/stand-in";
@@ -130,7 +130,7 @@ export class Devnet {
   async #node(
     operator: Operator,
     port: HeldPort,
-    { rpc, registry }: DeployedFile,
+    { rpc, registry, ballotBox }: DeployedFile,
     { providers }: StandIn,
   ): Promise<Started> {
     const { folder, index, passphrase, wallet } = operator;
@@ -139,7 +139,7 @@ export class Devnet {
     const config: NodeConfigFile = {
       version: 1,
       server: { port: await port.take(), requestsPerMinute: 100_000 },
-      key: { folder: shareFolderOf(operator), passphraseFile: "passphrase", rpc, registry, finality: 0 },
+      key: { folder: shareFolderOf(operator), passphraseFile: "passphrase", rpc, registry, ballotBox, finality: 0 },
       providers,
     };
     writeJson(join(folder, "config.json"), config, { secret: true });

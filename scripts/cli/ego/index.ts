@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { quote } from "../../../client/encoding/text";
 import type { ZoneType } from "../../../client/names/schemes";
 import { ZoneId } from "../../../client/names/zone-key";
+import { withExamplesUnder } from "../support/examples";
 import { note, print, printJson, printTable, usageError } from "../support/output";
 import { defineBindings } from "./bindings";
 import { homeEgos } from "./context";
@@ -70,6 +71,22 @@ export function define(command: Command): void {
     .action(suffix);
   defineFiles(command);
   defineBindings(command);
+  withExamplesUnder(command, {
+    create: "loi ego create alice",
+    list: "loi ego list",
+    rename: "loi ego rename alice home",
+    delete: "loi ego delete home",
+    suffix: "loi ego suffix club ZONE_KEY",
+    export: "loi ego export alice -o alice.json",
+    import: "loi ego import ~/.local/share/gnunet/identity/egos/alice",
+    card: "loi ego card alice -o cards.html",
+    revocation: "loi ego revocation alice -o revocation.json",
+    revoke: "loi ego revoke revocation.json",
+    bind: "loi ego bind alice -e alice@oldcrypto.com",
+    unbind: "loi ego unbind -e alice@oldcrypto.com",
+    backup: "loi ego backup alice",
+    restore: "loi ego restore",
+  });
 }
 
 async function create(name: string, { type, json }: GnunetFlags): Promise<void> {

@@ -14,6 +14,7 @@ import {
   readInput,
   type BoardFlags,
 } from "../ego/context";
+import { withExamples } from "../support/examples";
 import { chooseToken, masterKeyOf, requireKeptToken } from "../support/keys";
 import { note, print, printJson, printTable, usageError } from "../support/output";
 import { ageBound } from "../support/values";
@@ -93,6 +94,7 @@ export function define(command: Command): void {
     .option("-R, --revoke <ticket>", "revoke a ticket")
     .option("--json", "print JSON")
     .action(run);
+  withExamples(command, "loi reclaim -a name -V Alice", "loi reclaim -i name -r ZONE_KEY", "loi reclaim -C TICKET");
 }
 
 function requireJwt(type: string): string {

@@ -9,6 +9,7 @@ import { formatValue, parseRecord } from "../../../client/names/record-value";
 import { Zone } from "../../../client/names/zone";
 import { idOf, type ZoneRecord } from "../../../client/names/zone-content";
 import { addBoardOptions, chooseEgo, hasBoard, homeEgos, homeStore, readingBoard } from "../ego/context";
+import { withExamplesUnder } from "../support/examples";
 import { note, printJson, printTable, usageError } from "../support/output";
 import { formatExpiry, NO_EXPIRY, parseExpiry, type Expiry } from "./expiry";
 import { runImport } from "./import";
@@ -90,6 +91,13 @@ export function define(command: Command): void {
     .option("--origin <domain>", "the domain, if the file does not name it")
     .option("--transfer <server>", "get the zone by AXFR from this DNS server")
     .action((file: string | undefined, _flags, self: Command) => runImport(file, flagsOf(self)));
+  withExamplesUnder(command, {
+    add: "loi zone add -z alice -n www -t A -V 192.0.2.1 -p",
+    list: "loi zone list -z alice",
+    remove: "loi zone remove -z alice -n www",
+    publish: "loi zone publish",
+    import: "loi zone import example.org.zone -z alice -p",
+  });
 }
 
 /** The zone, with what other machines have published under the label, so that it can be removed too. */

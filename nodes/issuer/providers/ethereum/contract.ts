@@ -2,6 +2,7 @@
 import { Interface, toBeHex } from "ethers";
 import { z } from "zod";
 import { LoIError } from "../../../../client/errors";
+import { describePolicySubject, openingTime } from "../../../../client/identity/policy-words";
 import { parsePolicy, type Policy } from "../../../../client/tokens/policy";
 import type { Provider, ProviderContext } from "../provider";
 import { Chain, chainSettingsSchema } from "./chain";
@@ -52,9 +53,17 @@ export function contractProvider(
       const question = policyAbi.encodeFunctionData("approves", [address, policy.resource, year, month]);
       const answer = await chain.call(policy.address, question, block);
       if (answer === TRUE) return { subject: policy.subject };
-      throw new LoIError("not_approved", `login refused: ${reasonOf(answer)} ${address} for ${claim.month.describe()}`);
+      const refusal = `${reasonOf(answer)} ${address} for ${claim.month.describe()}`;
+      throw new LoIError("not_approved", `login refused: ${refusal}; ${ruleOf(policy, context.now())}`);
     },
   };
+}
+
+function ruleOf({ subject, resource }: Policy, now: number): string {
+  const rule = `it is for ${describePolicySubject(subject)}`;
+  const opensAt = openingTime(resource.slice(2))?.getTime();
+  if (opensAt === undefined) return rule;
+  return `${rule}, and ${opensAt > now ? "that time has not come" : "no confirmed block is that late yet"}`;
 }
 
 function reasonOf(answer: string | undefined): string {

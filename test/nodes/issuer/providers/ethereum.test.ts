@@ -224,7 +224,11 @@ describe("the providers eth and contract", () => {
     const policy = `31337:${lock.target}:${timeLockResource(new Date(opensAt))}`;
     const envelope = net.mpk.encrypt(Identity.from({ provider: "contract", subject: policy, month }), "later");
     await jumpTo(opensAt - 30_000);
-    await allRefuse(approved(stranger, policy, month), "not_approved");
+    await allRefuse(
+      approved(stranger, policy, month),
+      "not_approved",
+      /it is for anyone from \d{4}-.* UTC on \(time lock/,
+    );
     await chain.provider.send("evm_mine", [opensAt / 1000]);
     await allRefuse(approved(stranger, policy, month), "not_approved");
     await confirm();
