@@ -2,6 +2,7 @@
 // Behind a load balancer, "latest" is a different block for each server. So a read of the latest state names the
 // newest block that any answer has shown, and a server that lacks this block must say so, and is asked again.
 import {
+  FetchUrlFeeDataNetworkPlugin,
   JsonRpcProvider,
   Network,
   toQuantity,
@@ -58,7 +59,7 @@ export class ChainProvider extends JsonRpcProvider {
   #laggedAt = -Infinity;
 
   constructor(urls: readonly string[], chainId: number, transport: Transport, reuseHeadMs: number) {
-    const network = Network.from(chainId);
+    const network = networkOf(chainId);
     // ethers' short cache would give two quick transactions the same nonce. Batches are the transport's business.
     super(urls[0], network, { staticNetwork: network, cacheTimeout: -1, batchMaxCount: 1, pollingInterval: 1000 });
     this.#transport = transport;
@@ -189,4 +190,12 @@ export class ChainProvider extends JsonRpcProvider {
 
 function numberIn(answer: Answer, field: string): number {
   return Number("result" in answer ? (Object(answer.result) as Record<string, unknown>)[field] : undefined);
+}
+
+/** For some chains ethers would ask a third party's web service for the fees. The endpoint knows them too. */
+function networkOf(chainId: number): Network {
+  const { name, plugins } = Network.from(chainId);
+  const network = new Network(name, chainId);
+  for (const plugin of plugins) if (!(plugin instanceof FetchUrlFeeDataNetworkPlugin)) network.attachPlugin(plugin);
+  return network;
 }

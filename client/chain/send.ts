@@ -2,6 +2,7 @@
 import {
   keccak256,
   Transaction,
+  type ContractRunner,
   type JsonRpcSigner,
   type Provider,
   type Signer,
@@ -35,16 +36,18 @@ export interface SendOptions extends FollowOptions {
 const busyNonces = new WeakMap<Provider, Map<string, Set<number>>>();
 
 /**
- * Estimates, sends and follows. It returns only the receipt of a success. After a `TransactionError` with the code
- * `timeout` the transaction may still be mined; after any other error it will not be.
+ * Estimates, sends and follows. It returns only the receipt of a success. Once the transaction has a hash, every
+ * error is a `TransactionError`.
  */
 export async function sendTransaction(
-  signer: Signer,
+  sender: ContractRunner,
   request: TransactionRequest | Promise<TransactionRequest>,
   options: SendOptions = {},
 ): Promise<TransactionReceipt> {
   const transaction = await request;
-  const from = await signer.getAddress();
+  // A runner that is no whole signer has the two methods that the way through a wallet needs.
+  const signer = sender as Signer;
+  const from = "getAddress" in sender ? await signer.getAddress() : undefined;
   try {
     const gasLimit = transaction.gasLimit ?? gasLimitFor(await signer.estimateGas(transaction), options.spareGas);
     const send = "signingKey" in signer ? sendWithKey : sendThroughWallet;
@@ -96,10 +99,7 @@ async function sendThroughWallet(
   } catch (error) {
     const { code, message } = explainFailure(error);
     if (code !== "unreachable") throw error;
-    throw new LoIError(
-      "in_doubt",
-      `${message}; see in the wallet whether it sent the transaction before you try again`,
-    );
+    throw new LoIError(code, `${message}; see in the wallet whether it sent the transaction before you try again`);
   }
   options.onSent?.(hash);
   return follow(options.provider ?? providerOf(signer), { hashes: [hash] }, options);
@@ -130,7 +130,7 @@ async function sendWithKey(
       return await follow(options.provider ?? provider, sent, options);
     } catch (error) {
       // Another transaction has the nonce, so this one can never be mined, and it is safe to sign it anew.
-      const taken = hasCode(explainFailure(error), "transaction_pending", "transaction_replaced");
+      const taken = hasCode(explainFailure(error), "transaction_pending");
       if (!taken || given !== undefined || tries === MAX_NONCE_TRIES) throw error;
       if (options.replace && UNDERPRICED.test(reasonOf(error))) {
         const higher = outbid(fees, going, MAX_OUTBID * priceOf(going));

@@ -9,6 +9,7 @@ import {
   type TypedDataField,
 } from "ethers";
 import type { LoINames } from "../abi/contracts/names/LoINames";
+import { eventsOfBlocks, missingLog } from "../chain";
 import { signatureToEvm } from "../crypto/signature";
 import type { Token } from "../crypto/token";
 import { concat, utf8 } from "../encoding/bytes";
@@ -17,12 +18,11 @@ import { hasCode, LoIError } from "../errors";
 import type { Identity } from "../identity/identity";
 import { Month } from "../identity/month";
 import { subjectKind } from "../identity/provider";
-import { inWaves, type Board } from "./board";
+import type { Board } from "./board";
 import { onChain, transact } from "./chain";
 import { exportEgo, importEgo, parseEgoFile, type EgoFile } from "./ego-file";
 import type { Ego, Egos } from "./egos";
 import { RecordType } from "./record-type";
-import { missingLog } from "./scan";
 import { uint } from "./wire";
 import { Zone } from "./zone";
 import { ZoneId, type ZoneKey } from "./zone-key";
@@ -86,13 +86,15 @@ export class Bindings {
     const consent: [Uint8Array, Uint8Array] = [agreed.subarray(0, 32), agreed.subarray(32)];
     const [zoneType, zoneKey] = [RecordType[key.id.type], hexlify(key.id.publicKey)];
     const signature = await this.#sign(token, "Bind", { zoneType, zoneKey, consent, nonce });
-    return transact(() => this.board.contract.bind(signer, zoneType, zoneKey, consent, signature));
+    const { contract } = this.board;
+    return transact(contract, contract.bind.populateTransaction(signer, zoneType, zoneKey, consent, signature));
   }
 
   async unbind(token: Token): Promise<TransactionReceipt> {
     const signer = signerOf(token.identity);
     const signature = await this.#sign(token, "Unbind", { nonce: await this.#nonceOf(token) });
-    return transact(() => this.board.contract.unbind(signer, signature));
+    const { contract } = this.board;
+    return transact(contract, contract.unbind.populateTransaction(signer, signature));
   }
 
   /** Posts an ego and its records, encrypted to the token's identity. That identity becomes public; the zone does not. */
@@ -113,7 +115,8 @@ export class Bindings {
       throw new LoIError("too_large", `the backup takes ${envelope.length} bytes of ${MAX_BACKUP_BYTES}; ${advice}`);
     }
     const signature = await this.#sign(token, "BackUp", { envelope, nonce: await this.#nonceOf(token) });
-    return transact(() => this.board.contract.backUp(signer, envelope, signature));
+    const { contract } = this.board;
+    return transact(contract, contract.backUp.populateTransaction(signer, envelope, signature));
   }
 
   /** The months whose tokens open the identity's backups, latest first. */
@@ -143,8 +146,9 @@ export class Bindings {
     const { contract } = this.board;
     const holder = holderOf(identity);
     return onChain(async () => {
-      const backups = await inWaves([...(await contract.backupsOf(holder)).entries()], async ([id, block]) => {
-        const logs = await contract.queryFilter(contract.filters.BackedUp(holder), Number(block), Number(block));
+      const blocks = await contract.backupsOf(holder);
+      const logs = await eventsOfBlocks(contract, contract.filters.BackedUp(holder), [...blocks]);
+      const backups = Array.from(blocks, (block, id) => {
         const log = logs.find(({ args }) => args.id === BigInt(id));
         if (!log) throw missingLog(block);
         const { year, month, envelope } = log.args;

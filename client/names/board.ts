@@ -1,10 +1,11 @@
 import type { ContractRunner, Signer, TransactionReceipt } from "ethers";
 import type { LoINames } from "../abi/contracts/names/LoINames";
 import { LoINames__factory } from "../abi/factories/contracts/names/LoINames__factory";
+import { accountBusy } from "../chain/errors";
 import { parseAddress } from "../encoding/address";
 import { LoIError } from "../errors";
 import { openBlock, queryFor, sealBlock, type Query, type RecordBlock } from "./block";
-import { accountBusy, onChain, transact } from "./chain";
+import { onChain, transact } from "./chain";
 import { ExpiryMarks, nextExpiry } from "./expiries";
 import { normalizeLabel } from "./label";
 import { activeRecords, encodeRecords, latest, micros, NEVER, type NameRecord } from "./record";
@@ -128,17 +129,15 @@ export class Board {
         return { key: query.storageKey.subarray(0, 32), data: sealBlock(key, query, { expiry, records }) };
       });
       await marks.save();
-      const { publish } = this.contract;
-      const spare = SPARE_GAS * BigInt(posts.length);
-      return transact(async () => publish(posts, { nonce, gasLimit: (await publish.estimateGas(posts)) + spare }));
+      const transaction = this.contract.publish.populateTransaction(posts, { nonce });
+      return transact(this.contract, transaction, SPARE_GAS * BigInt(posts.length));
     });
   }
 
   /** Ends a zone for good. */
   revoke(revocation: Revocation): Promise<TransactionReceipt> {
-    const { revoke } = this.contract;
-    const post = [revocationKey(revocation.zone), revocation.toNotice()] as const;
-    return transact(async () => revoke(...post, { gasLimit: (await revoke.estimateGas(...post)) + SPARE_GAS }));
+    const transaction = this.contract.revoke.populateTransaction(revocationKey(revocation.zone), revocation.toNotice());
+    return transact(this.contract, transaction, SPARE_GAS);
   }
 
   async isRevoked(zone: ZoneId): Promise<boolean> {

@@ -1,58 +1,38 @@
-// Deploying the names contract and talking to it, with ethers' errors put in plain words.
-import { isError, type ContractTransactionResponse, type Signer, type TransactionReceipt } from "ethers";
+// Deploying the names contract and talking to it, with what it refuses in plain words.
+import type { BaseContract, ContractTransaction, Signer, TransactionReceipt } from "ethers";
 import { LoINames__factory } from "../abi/factories/contracts/names/LoINames__factory";
-import { explainFailure } from "../dao/contract-errors";
+import { deployContract, explained, sendTransaction, type Explanation, type Refusals } from "../chain";
 import { parseAddress } from "../encoding/address";
-import { hasCode, LoIError } from "../errors";
+import { LoIError } from "../errors";
 
-const REFUSALS: Record<string, [code: string, message: string]> = {
+const WORDS: Record<string, Explanation> = {
   MonthNotCurrent: ["wrong_month", "the token is not of the present month on the chain; run loi token"],
   MonthDisplaced: ["token_superseded", "this identity has already used a later month's token here; run loi token"],
   InvalidSignature: ["invalid_signature", "the token is of another network, or another change came first; try again"],
 };
 
+const refusals: Refusals = {
+  abis: [LoINames__factory.createInterface()],
+  explain: ({ name }) => WORDS[name],
+  noContract: ["wrong_contract", "there is no names contract at that address; check names in the network file"],
+};
+
 /** Deploys `LoINames` on the given `LoIVerifier`, and returns its address. */
 export async function deployNames(signer: Signer, verifier: string): Promise<string> {
-  const contract = await new LoINames__factory(signer).deploy(parseAddress(verifier, "the verifier's address"));
-  await contract.waitForDeployment();
-  return contract.getAddress();
+  const request = new LoINames__factory().getDeployTransaction(parseAddress(verifier, "the verifier's address"));
+  return (await deployContract(signer, request, { refusals })).address;
 }
 
-export async function onChain<T>(task: () => Promise<T>): Promise<T> {
-  try {
-    return await task();
-  } catch (error) {
-    throw explain(error);
-  }
+export function onChain<T>(task: () => Promise<T>): Promise<T> {
+  return explained(task, refusals);
 }
 
-/** Sends a transaction and waits until it is in a block. */
-export function transact(send: () => Promise<ContractTransactionResponse>): Promise<TransactionReceipt> {
-  return onChain(async () => (await (await send()).wait()) as TransactionReceipt);
-}
-
-export function accountBusy(): LoIError {
-  return new LoIError(
-    "transaction_pending",
-    "another transaction of this account came first; try again once it is in a block",
-  );
-}
-
-function explain(error: unknown): LoIError {
-  if (error instanceof LoIError) return error;
-  if (isError(error, "NONCE_EXPIRED") || isError(error, "REPLACEMENT_UNDERPRICED")) return accountBusy();
-  if (isError(error, "BAD_DATA")) {
-    return new LoIError(
-      "wrong_contract",
-      "there is no names contract at that address; check names in the network file",
-    );
-  }
-  const data = isError(error, "CALL_EXCEPTION") && error.data && error.data.length >= 10 ? error.data : undefined;
-  const refusal = data && REFUSALS[LoINames__factory.createInterface().getError(data.slice(0, 10))?.name ?? ""];
-  if (refusal) return new LoIError(...refusal);
-  const failure = explainFailure(error);
-  // A DAO's advice is a relayer, which does not carry names.
-  return hasCode(failure, "insufficient_funds")
-    ? new LoIError(failure.code, "the account has too little ether")
-    : failure;
+/** Sends a transaction from the contract's runner, and waits until it is in a block. */
+export async function transact(
+  { runner }: BaseContract,
+  transaction: Promise<ContractTransaction>,
+  spareGas?: bigint,
+): Promise<TransactionReceipt> {
+  if (!runner?.sendTransaction) throw new LoIError("no_signer", "to send a transaction, open the board with a signer");
+  return sendTransaction(runner, transaction, { refusals, spareGas });
 }

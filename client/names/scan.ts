@@ -2,12 +2,13 @@
 // The index gives every claimed expiry, so logs are fetched from the latest down, and only until one is valid.
 import { getBytes, hexlify } from "ethers";
 import type { LoINames } from "../abi/contracts/names/LoINames";
-import { LoIError } from "../errors";
+import { eventsOfBlocks, missingLog } from "../chain";
+import { hasCode } from "../errors";
 import { BoundedMap } from "./bounded-map";
 
 const PAGE_ENTRIES = 1000;
 const OVERLAP_ENTRIES = 32;
-/** The narrowest range that hosted RPC endpoints allow in one `eth_getLogs`. */
+/** A wider range could take in any amount of junk. */
 const LOG_RANGE = 10;
 const MAX_WAVE = 256;
 const REMEMBERED_KEYS = 1000;
@@ -22,11 +23,6 @@ interface Entry {
 /** Makes sense of an entry's data, or finds it to be junk. */
 type Opener<T> = (data: Uint8Array) => T | undefined;
 
-export function missingLog(blockNumber: number | bigint): LoIError {
-  const cause = `the RPC endpoint lacks a log of block ${blockNumber}`;
-  return new LoIError("missing_log", `${cause}; try again, or use an endpoint that keeps all logs`);
-}
-
 export class Scanner {
   /** For each key, its index so far and what was found to be junk: each is paid for once. */
   readonly #known = new BoundedMap<string, Entry[]>(REMEMBERED_KEYS);
@@ -38,6 +34,14 @@ export class Scanner {
     const key = hexlify(storageKey.subarray(0, 32));
     const entries = await this.#index(key, this.#known.get(key) ?? []);
     this.#known.set(key, entries);
+    return this.#firstValid(key, entries, after, open).catch((error: unknown) => {
+      // The index may be from before a reorganisation.
+      if (hasCode(error, "missing_log")) this.#known.delete(key);
+      throw error;
+    });
+  }
+
+  async #firstValid<T>(key: string, entries: Entry[], after: bigint, open: Opener<T>): Promise<T | undefined> {
     const candidates = entries
       .filter((entry) => entry.expiry > after && !entry.junk)
       .sort((a, b) => Number(b.expiry - a.expiry) || a.id - b.id);
@@ -45,18 +49,15 @@ export class Scanner {
     const placeOf = ({ id, blockNumber }: Pick<Entry, "id" | "blockNumber">): string => `${id} ${blockNumber}`;
     for (let size = 1; candidates.length > 0; size = Math.min(4 * size, MAX_WAVE)) {
       const wave = candidates.splice(0, size);
-      const ranges = rangesOf(wave.filter((entry) => !logs.has(placeOf(entry))));
-      const filter = this.contract.filters.Posted(key);
-      const found = await Promise.all(ranges.map(([from, to]) => this.contract.queryFilter(filter, from, to)));
-      for (const { args, blockNumber } of found.flat())
-        logs.set(placeOf({ id: Number(args.id), blockNumber }), args.data);
+      const blocks = wave.filter((entry) => !logs.has(placeOf(entry))).map(({ blockNumber }) => blockNumber);
+      const found = await eventsOfBlocks(this.contract, this.contract.filters.Posted(key), blocks, {
+        maxWidth: LOG_RANGE,
+      });
+      for (const { args, blockNumber } of found) logs.set(placeOf({ id: Number(args.id), blockNumber }), args.data);
       for (const entry of wave) {
         const data = logs.get(placeOf(entry));
         // Going on to an older entry could bring a deleted record back.
-        if (data === undefined) {
-          this.#known.delete(key);
-          throw missingLog(entry.blockNumber);
-        }
+        if (data === undefined) throw missingLog(entry.blockNumber);
         logs.delete(placeOf(entry));
         const result = open(getBytes(data));
         if (result !== undefined) return result;
@@ -81,15 +82,4 @@ export class Scanner {
     if (!known.slice(-OVERLAP_ENTRIES).every(unchanged)) return this.#index(key, []);
     return entries.map((entry) => known[entry.id] ?? entry);
   }
-}
-
-/** The fewest short ranges of blocks that cover the entries. */
-function rangesOf(entries: readonly Entry[]): [number, number][] {
-  const ranges: [number, number][] = [];
-  for (const number of entries.map(({ blockNumber }) => blockNumber).sort((a, b) => a - b)) {
-    const last = ranges.at(-1);
-    if (last && number - last[0] < LOG_RANGE) last[1] = number;
-    else ranges.push([number, number]);
-  }
-  return ranges;
 }

@@ -2,46 +2,61 @@ import * as z from "zod";
 import { rpcFallbacksField } from "../chain/settings";
 import { MAX_NODES } from "../crypto/sharing";
 import { addressField, hexField, secureUrlField, versionField } from "../encoding/fields";
+import { quote } from "../encoding/text";
 
-const nodeSchema = z.strictObject({ index: z.int().min(1).max(65535), url: secureUrlField });
+/** Keeps fields that it does not know, which a later release may have added, but leaves them out of the type. */
+function openObject<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> {
+  return z.looseObject(shape) as z.ZodObject<Shape>;
+}
+
+const nodeSchema = openObject({ index: z.int().min(1).max(65535), url: secureUrlField });
 
 /** A node of a network. Its share is the value of the secret polynomial at `index`. */
 export type NetworkNode = z.infer<typeof nodeSchema>;
 
 /** The network file. `mpk` alone is enough to encrypt and verify; `rpc` and `registry` are enough for everything. */
-export const networkFileSchema = z
-  .strictObject({
-    version: versionField,
-    mpk: hexField(96).optional(),
-    epoch: z.int().min(1).optional(),
-    threshold: z.int().min(1).max(MAX_NODES).optional(),
-    commitments: z.array(hexField(96)).min(1).max(MAX_NODES).optional(),
-    nodes: z
-      .array(nodeSchema)
-      .min(1)
-      .max(MAX_NODES)
-      .refine((nodes) => new Set(nodes.map(({ index }) => index)).size === nodes.length, "two nodes have one index")
-      .optional(),
-    rpc: secureUrlField.optional(),
-    rpcFallbacks: rpcFallbacksField,
-    chainId: z.int().min(1).optional(),
-    registry: addressField.optional(),
-    /** The contract that holds name blocks. */
-    names: addressField.optional(),
-    /** The contract that creates DAOs and lists them. */
-    factory: addressField.optional(),
-    /** The contract that holds secret elections. */
-    ballotBox: addressField.optional(),
-    /** The contract that gives each person an account. */
-    accounts: addressField.optional(),
-    /** Where the web app is, for links to proposals. */
-    app: secureUrlField.optional(),
-    /** The DAO that commands use when none is named. */
-    dao: addressField.optional(),
-    relayer: secureUrlField.optional(),
-    /** What only a devnet has, such as the key of its faucet. */
-    devnet: z.record(z.string(), z.string()).optional(),
-  })
-  .refine((file) => file.mpk ?? (file.rpc && file.registry), "it needs mpk, or rpc and registry");
+export const networkFileSchema = openObject({
+  version: versionField,
+  mpk: hexField(96).optional(),
+  epoch: z.int().min(1).optional(),
+  threshold: z.int().min(1).max(MAX_NODES).optional(),
+  commitments: z.array(hexField(96)).min(1).max(MAX_NODES).optional(),
+  nodes: z
+    .array(nodeSchema)
+    .min(1)
+    .max(MAX_NODES)
+    .refine((nodes) => new Set(nodes.map(({ index }) => index)).size === nodes.length, "two nodes have one index")
+    .optional(),
+  rpc: secureUrlField.optional(),
+  rpcFallbacks: rpcFallbacksField,
+  chainId: z.int().min(1).optional(),
+  registry: addressField.optional(),
+  /** The contract that holds name blocks. */
+  names: addressField.optional(),
+  /** The contract that creates DAOs and lists them. */
+  factory: addressField.optional(),
+  /** The contract that holds secret elections. */
+  ballotBox: addressField.optional(),
+  /** The contract that gives each person an account. */
+  accounts: addressField.optional(),
+  /** Where the web app is, for links to proposals. */
+  app: secureUrlField.optional(),
+  /** The DAO that commands use when none is named. */
+  dao: addressField.optional(),
+  relayer: secureUrlField.optional(),
+  /** What only a devnet has, such as the key of its faucet. */
+  devnet: z.record(z.string(), z.string()).optional(),
+}).refine((file) => file.mpk ?? (file.rpc && file.registry), "it needs mpk, or rpc and registry");
 
 export type NetworkFile = z.input<typeof networkFileSchema>;
+
+/** What to tell the user about fields that this release passes over, if there are any. */
+export function unknownFieldsWarning(file: NetworkFile): string | undefined {
+  const beyond = (shape: object, value: object): string[] =>
+    Object.keys(value).filter((key) => !Object.hasOwn(shape, key));
+  const ofNodes = (file.nodes ?? []).flatMap((node) => beyond(nodeSchema.shape, node).map((key) => `nodes.${key}`));
+  const names = [...new Set([...beyond(networkFileSchema.shape, file), ...ofNodes])];
+  if (names.length === 0) return undefined;
+  const list = names.slice(0, 5).map(quote).join(", ") + (names.length > 5 ? ` and ${names.length - 5} more` : "");
+  return `this release does not know ${list} in the network file, and goes on without; check the spelling, or upgrade`;
+}

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {LogBlocks} from "../chain/LogBlocks.sol";
+
 /// @title An append-only board of GNU Name System blocks (RFC 9498)
 /// @notice Anyone can post anything under any key: the EVM has no Ed25519, so readers check the signatures.
 /// Data lives in logs. An index per key says where each log is, so a reader never searches the chain.
-abstract contract LoIBoard {
+abstract contract LoIBoard is LogBlocks {
     /// @notice A block, and the first half of its storage key.
     struct Post {
         bytes32 key;
@@ -64,7 +66,7 @@ abstract contract LoIBoard {
         Index storage index = _indexes[key];
         uint128 id = index.cells[0];
         index.cells[0] = id + 1;
-        index.cells[id + 1] = (uint128(expiry) << 64) | uint64(block.number);
+        index.cells[id + 1] = (uint128(expiry) << 64) | uint64(_logBlock());
         emit Posted(key, id, data);
     }
 }

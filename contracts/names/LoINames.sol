@@ -3,7 +3,7 @@ pragma solidity ^0.8.28;
 
 import {IERC7913SignatureVerifier} from "@openzeppelin/contracts/interfaces/IERC7913.sol";
 import {EIP712} from "@openzeppelin/contracts/utils/cryptography/EIP712.sol";
-import {Strings} from "@openzeppelin/contracts/utils/Strings.sol";
+import {Identities} from "../dao/Identities.sol";
 import {Months} from "../dao/Months.sol";
 import {LoIBoard} from "./LoIBoard.sol";
 
@@ -110,7 +110,7 @@ contract LoINames is LoIBoard, EIP712 {
         if (envelope.length > MAX_ENVELOPE_BYTES) revert InvalidSize(envelope.length);
         bytes32 id = _authorize(signer, abi.encode(BACK_UP_TYPEHASH, keccak256(envelope)), signature);
         uint64[] storage backups = _holders[id].backups;
-        backups.push(uint64(block.number));
+        backups.push(uint64(_logBlock()));
         emit BackedUp(id, backups.length - 1, signer.year, signer.month, envelope);
     }
 
@@ -150,16 +150,12 @@ contract LoINames is LoIBoard, EIP712 {
         uint24 month = uint24(Months.requireCurrent(signer.year, signer.month));
         if (month < holder.month) revert MonthDisplaced(signer.year, signer.month);
         bytes32 digest = _hashTypedDataV4(keccak256(bytes.concat(change, abi.encode(holder.nonce))));
-        if (verifier.verify(_identity(signer), digest, signature) != IERC7913SignatureVerifier.verify.selector) {
+        bytes memory subject = abi.encodePacked(signer.provider, "..", signer.subject);
+        bytes memory identity = Identities.personal(subject, month, signer.isAnonymous);
+        if (verifier.verify(identity, digest, signature) != IERC7913SignatureVerifier.verify.selector) {
             revert InvalidSignature(id, holder.nonce);
         }
         holder.month = month;
         ++holder.nonce;
-    }
-
-    function _identity(Signer calldata signer) private pure returns (bytes memory) {
-        bytes memory head = abi.encodePacked("LoI..", signer.provider, "..", signer.subject, "..");
-        bytes memory date = abi.encodePacked(Strings.toString(signer.year), "..", Strings.toString(signer.month - 1));
-        return bytes.concat(head, date, signer.isAnonymous ? bytes("..null..1..null") : bytes("..null..0..null"));
     }
 }

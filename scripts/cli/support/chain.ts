@@ -3,11 +3,11 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { parseEther, Wallet, type JsonRpcProvider, type Provider } from "ethers";
 import { z } from "zod";
+import { connectRpc, endpointsOf, sendTransaction } from "../../../client/chain";
 import { parseBytes, randomBytes, toHex } from "../../../client/encoding/bytes";
 import { hexField } from "../../../client/encoding/fields";
 import { hasCode, LoIError } from "../../../client/errors";
 import type { NetworkFile } from "../../../client/network/file";
-import { connectRpc } from "../../../client/network/rpc";
 import { readJson, readText, writeJson } from "../../../nodes/common/files";
 import { readExactPassphrase } from "../../../nodes/common/passphrase";
 import { homePath } from "./home";
@@ -29,9 +29,13 @@ export function addAccountOptions(command: Command): Command {
     .option("--keystore-passphrase-file <file>", "its passphrase (default: $LOI_KEYSTORE_PASSPHRASE)");
 }
 
-export function openChain({ rpc, chainId }: Pick<NetworkFile, "rpc" | "chainId">): Promise<JsonRpcProvider> {
+export function openChain({
+  rpc,
+  rpcFallbacks,
+  chainId,
+}: Pick<NetworkFile, "rpc" | "rpcFallbacks" | "chainId">): Promise<JsonRpcProvider> {
   if (!rpc) throw new LoIError("invalid_format", "this command needs a chain: add rpc to the network file");
-  return connectRpc(rpc, { chainId });
+  return connectRpc(endpointsOf({ rpc, rpcFallbacks }), { chainId });
 }
 
 /** The account of a keystore file or of `LOI_PRIVATE_KEY`, if the user gave one. */
@@ -63,19 +67,10 @@ export async function payingAccount(
   const account = (await loadAccount(flags)).connect(provider);
   const faucet = file.devnet?.faucet;
   if (faucet && (await provider.getBalance(account)) < parseEther("10")) {
-    await topUp(walletOf(faucet, "the faucet key").connect(provider), account.address);
+    const gift = { to: account.address, value: parseEther("100") };
+    await sendTransaction(walletOf(faucet, "the faucet key").connect(provider), gift);
   }
   return account;
-}
-
-/** Commands that run at once share the faucet, so a taken nonce is tried again. */
-async function topUp(faucet: Wallet, to: string, triesLeft: number = 5): Promise<void> {
-  try {
-    await (await faucet.sendTransaction({ to, value: parseEther("100") })).wait();
-  } catch (error) {
-    if (triesLeft === 0) throw error;
-    await topUp(faucet, to, triesLeft - 1);
-  }
 }
 
 function keptAccount(): Wallet {

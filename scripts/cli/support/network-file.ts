@@ -1,11 +1,13 @@
 import type { Command } from "commander";
-import { networkFileSchema, type NetworkFile } from "../../../client/network/file";
+import { networkFileSchema, unknownFieldsWarning, type NetworkFile } from "../../../client/network/file";
 import { readJson } from "../../../nodes/common/files";
-import { usageError } from "./output";
+import { note, usageError } from "./output";
 
 export interface NetworkFlags {
   network?: string;
 }
+
+const warnedOf = new Set<string>();
 
 export function addNetworkOption(command: Command): Command {
   return command.option("--network <file>", "the network file (default: $LOI_NETWORK)");
@@ -13,7 +15,12 @@ export function addNetworkOption(command: Command): Command {
 
 /** The network file, if a flag or the environment names one. */
 export function findNetworkFile({ network = process.env.LOI_NETWORK }: NetworkFlags): NetworkFile | undefined {
-  return network ? readJson(network, "the network file", networkFileSchema) : undefined;
+  if (!network) return undefined;
+  const file = readJson(network, "the network file", networkFileSchema);
+  const warning = unknownFieldsWarning(file);
+  if (warning && !warnedOf.has(network)) note(`warning: ${warning}`);
+  warnedOf.add(network);
+  return file;
 }
 
 export function requireNetworkFile(flags: NetworkFlags): NetworkFile {

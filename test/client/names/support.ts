@@ -26,7 +26,8 @@ export class HostedRpc extends JsonRpcProvider {
   override async send(method: string, params: any) {
     this.calls.push(method);
     if (method !== "eth_getLogs") return super.send(method, params);
-    if (!(Number(params[0].toBlock) - Number(params[0].fromBlock) < 10)) throw new Error("the range is too wide");
+    const { blockHash, fromBlock, toBlock } = params[0];
+    if (!blockHash && !(Number(toBlock) - Number(fromBlock) < 10)) throw new Error("the range is too wide");
     return this.losesLogs ? [] : super.send(method, params);
   }
 }

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import fc from "fast-check";
 import { validate } from "../../../client/encoding/json";
-import { networkFileSchema } from "../../../client/network/file";
+import { networkFileSchema, unknownFieldsWarning } from "../../../client/network/file";
 import { isSecureUrl } from "../../../client/http/fetch";
 import { readJson } from "../../../nodes/common/files";
 import { refuses } from "../../support/errors";
@@ -17,10 +17,23 @@ describe("the network file", () => {
     expect(read({ mpk: ` 0x${file.mpk.toUpperCase()}`, registry: file.registry.toLowerCase() })).to.deep.equal(file);
   });
 
+  it("names fields that it does not know, and keeps them", () => {
+    expect(unknownFieldsWarning(file)).to.equal(undefined);
+    const later = read({
+      "oracle\u001b": 1,
+      constructor: 2,
+      nodes: file.nodes.map((node) => ({ ...node, region: "eu" })),
+    });
+    expect(unknownFieldsWarning(later)).to.contain(
+      '"oracle\\u001b", "constructor", "nodes.region" in the network file',
+    );
+    expect(later).to.include({ mpk: file.mpk, constructor: 2 });
+  });
+
   it("names what is wrong", () => {
     refuses(() => read({ version: 2 }), "invalid_format", /version: this release reads version 1/);
     refuses(() => read({ version: "1" }), "invalid_format", /version: must be the number 1/);
-    refuses(() => read({ nodez: [] }), "invalid_format", /nodez/);
+
     refuses(
       () => read({ nodes: [{ index: 1, url: "http://node.example" }] }),
       "invalid_format",

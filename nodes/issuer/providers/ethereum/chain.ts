@@ -1,9 +1,13 @@
 // A chain as a node reads it: plain JSON-RPC to the operator's endpoint, so nothing that a contract returns is fetched.
 import { z, type ZodType } from "zod";
+import type { Answer } from "../../../../client/chain/endpoint";
+import { endpointsOf, rpcFallbacksField } from "../../../../client/chain/settings";
+import { Transport } from "../../../../client/chain/transport";
+import { callFailed } from "../../../../client/chain/wording";
 import { secureUrlField } from "../../../../client/encoding/fields";
-import { LoIError } from "../../../../client/errors";
+import { hasCode, LoIError } from "../../../../client/errors";
 import type { Month } from "../../../../client/identity/month";
-import { callProvider, unavailable, type ProviderContext } from "../provider";
+import { unavailable, type ProviderContext } from "../provider";
 
 /** How far behind its own confirmed block a node will read, since other nodes may lag. */
 export const BLOCK_WINDOW_MS = 120_000;
@@ -11,6 +15,7 @@ export const BLOCK_WINDOW_MS = 120_000;
 export const chainSettingsSchema = z.strictObject({
   chainId: z.int().min(1),
   rpc: secureUrlField,
+  rpcFallbacks: rpcFallbacksField,
   /** How many blocks must follow a block before it is read. */
   confirmations: z.int().min(0).max(100_000).default(3),
   /** An endpoint whose newest block is older than this has fallen behind, and would show what is no longer so. */
@@ -28,27 +33,29 @@ const blockSchema = z
   .object({ number: quantity, timestamp: quantity })
   .transform(({ number, timestamp }) => ({ number: Number(number), time: Number(timestamp) * 1000 }));
 const dataSchema = z.string().regex(/^0x[0-9a-f]*$/i);
-const errorSchema = z.object({ error: z.object({ code: z.number(), message: z.string() }) });
 
-/** How clients word a call that ran and failed. Any other error is the endpoint's own. */
-const CALL_FAILED =
-  /revert|out ?of ?gas|gas required exceeds|invalid (opcode|jump)|stack (under|over)flow|EVM error|VM (execution|exception)/i;
+type Block = z.output<typeof blockSchema>;
+
+/** For this long, a newer head that the endpoint has shown counts over an older one that it shows now. */
+const HEAD_MEMORY_MS = 60_000;
 
 const hex = (value: number): string => `0x${value.toString(16)}`;
 
 export class Chain {
-  #identified = false;
+  readonly #transport: Transport;
+  #newest?: { block: Block; at: number };
 
   constructor(
     readonly settings: ChainSettings,
     private readonly context: ProviderContext,
-  ) {}
+  ) {
+    const { fetch, timeoutMs } = context;
+    this.#transport = new Transport(endpointsOf(settings), { chainId: settings.chainId, fetch, timeoutMs });
+  }
 
-  async confirmed(): Promise<z.output<typeof blockSchema>> {
-    const { chainId, confirmations, maxHeadAgeSeconds } = this.settings;
-    this.#identified ||= (await this.#ask("eth_chainId", [], quantity)) === BigInt(chainId);
-    if (!this.#identified) throw this.#fault("serves another chain");
-    const head = await this.#ask("eth_getBlockByNumber", ["latest", false], blockSchema);
+  async confirmed(): Promise<Block> {
+    const { confirmations, maxHeadAgeSeconds } = this.settings;
+    const head = await this.#head();
     if (this.context.now() - head.time > maxHeadAgeSeconds * 1000) throw this.#fault("has fallen behind");
     return confirmations === 0 ? head : this.#block(Math.max(head.number - confirmations, 0));
   }
@@ -78,12 +85,20 @@ export class Chain {
   async call(to: string, data: string, block: number): Promise<string | undefined> {
     const transaction = { from: `0x${"0".repeat(40)}`, to, data, gas: hex(this.settings.gasCap) };
     const answer = await this.#send("eth_call", [transaction, hex(block)]);
-    const error = errorSchema.safeParse(answer).data?.error;
-    if (error && (error.code === 3 || CALL_FAILED.test(error.message))) return undefined;
+    if ("error" in answer && callFailed(answer.error)) return undefined;
     return this.#result("eth_call", answer, dataSchema).toLowerCase();
   }
 
-  #block(number: number): Promise<z.output<typeof blockSchema>> {
+  /** Behind a load balancer, a block that this node has just offered to a client could otherwise look unconfirmed. */
+  async #head(): Promise<Block> {
+    const block = await this.#ask("eth_getBlockByNumber", ["latest", false], blockSchema);
+    const [known, at] = [this.#newest, this.context.now()];
+    if (known && known.block.number > block.number && at - known.at < HEAD_MEMORY_MS) return known.block;
+    this.#newest = { block, at };
+    return block;
+  }
+
+  #block(number: number): Promise<Block> {
     return this.#ask("eth_getBlockByNumber", [hex(number), false], blockSchema);
   }
 
@@ -91,10 +106,13 @@ export class Chain {
     return this.#result(method, await this.#send(method, params), schema);
   }
 
-  async #send(method: string, params: unknown[]): Promise<unknown> {
-    const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method, params });
-    const options = { method: "POST", headers: { "content-type": "application/json" }, body };
-    return (await callProvider({ ...this.context, name: this.#name }, this.settings.rpc, options)).json();
+  /** Each block that is named here is no newer than a head that the endpoint has shown, so it is waited for. */
+  async #send(method: string, params: unknown[]): Promise<Answer> {
+    try {
+      return await this.#transport.ask({ method, params }, () => undefined);
+    } catch (error) {
+      throw this.#fault(hasCode(error, "wrong_chain") ? "serves another chain" : `gave no result for ${method}`);
+    }
   }
 
   #result<T>(method: string, answer: unknown, schema: ZodType<T>): T {
@@ -103,12 +121,8 @@ export class Chain {
     return parsed.data.result;
   }
 
-  /** The URL may hold a key, so errors name the chain. */
-  get #name(): string {
-    return `the endpoint of chain ${this.settings.chainId}`;
-  }
-
+  /** The URL may hold a key, even in its host, so errors name the chain. */
   #fault(what: string): LoIError {
-    return unavailable(`${this.#name} ${what}`);
+    return unavailable(`the endpoint of chain ${this.settings.chainId} ${what}`);
   }
 }

@@ -1,0 +1,48 @@
+// Node's fetch ignores HTTPS_PROXY. Every request of the commands and servers goes through it, also those of ethers,
+// jose and openid-client, so one wrapper serves them all.
+import type { Dispatcher } from "undici";
+import { LoIError } from "../../client/errors";
+import { isLoopback } from "../../client/http/fetch";
+
+type Environment = Record<string, string | undefined>;
+
+/** Makes this process's `fetch` honour the proxy variables, if any is set. */
+export function useEnvironmentProxy(): void {
+  globalThis.fetch = proxiedFetch(process.env, globalThis.fetch);
+}
+
+/** Loopback stays direct: to a proxy it would mean the proxy's own machine. */
+export function proxiedFetch(env: Environment, direct: typeof fetch): typeof fetch {
+  if (!setting(env, "HTTPS_PROXY") && !setting(env, "HTTP_PROXY")) return direct;
+  let agent: Promise<Dispatcher> | undefined;
+  return async (input, init) => {
+    if (isLoopback(new URL(input instanceof Request ? input.url : input).hostname)) return direct(input, init);
+    // undici takes a tenth of a second to load, which a command that calls no one must not pay.
+    agent ??= agentFor(env);
+    return direct(input, { ...init, dispatcher: await agent } as RequestInit);
+  };
+}
+
+async function agentFor(env: Environment): Promise<Dispatcher> {
+  const { EnvHttpProxyAgent } = await import("undici");
+  return new EnvHttpProxyAgent({
+    httpsProxy: proxyUrl(env, "HTTPS_PROXY"),
+    httpProxy: proxyUrl(env, "HTTP_PROXY"),
+    noProxy: setting(env, "NO_PROXY"),
+    // Proxies often allow a tunnel to port 443 alone, and cards' revocation lists are served over plain HTTP.
+    proxyTunnel: false,
+  });
+}
+
+/** As for curl, the name in lower case comes first. */
+function setting(env: Environment, name: string): string {
+  return env[name.toLowerCase()]?.trim() || env[name]?.trim() || "";
+}
+
+function proxyUrl(env: Environment, name: string): string {
+  const value = setting(env, name);
+  const url = value === "" || value.includes("://") ? value : `http://${value}`;
+  if (url === "" || (/^https?:/i.test(url) && URL.canParse(url))) return url;
+  // The value is not shown, since it may hold a password.
+  throw new LoIError("invalid_config", `${name} must be an http or https address, such as http://proxy.example:3128`);
+}
