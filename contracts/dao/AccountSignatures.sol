@@ -13,4 +13,9 @@ library AccountSignatures {
         if (fault == ECDSA.RecoverError.NoError && signer == account) return true;
         return account.code.length > 0 && SignatureChecker.isValidERC1271SignatureNow(account, digest, signature);
     }
+
+    /// @notice The same, but an account that sends the call itself may leave the signature empty.
+    function sentOrSigned(address account, bytes32 digest, bytes memory signature) internal view returns (bool) {
+        return (signature.length == 0 && msg.sender == account) || signed(account, digest, signature);
+    }
 }

@@ -3,13 +3,13 @@ pragma solidity ^0.8.28;
 
 import {Governor} from "@openzeppelin/contracts/governance/Governor.sol";
 import {Strings} from "@openzeppelin/contracts/utils/Strings.sol";
-import {AccountSignatures} from "./AccountSignatures.sol";
 import {ILoIMembership} from "./ILoIMembership.sol";
 import {MemberGovernor} from "./MemberGovernor.sol";
 import {Months} from "./Months.sol";
 
 /// @title A DAO and its treasury: one member, one vote, with encrypted proposals
-/// @notice Only the text of a proposal is encrypted. Its calls, its proposer and all votes are public.
+/// @notice Only the text of a proposal is encrypted. Its calls and its proposer are public, and so are the
+/// votes unless it is secret.
 contract LoIGovernor is MemberGovernor {
     /// @notice Whom proposals are encrypted to: the membership as a policy, or the group identity of its domain.
     enum Readers {
@@ -28,12 +28,26 @@ contract LoIGovernor is MemberGovernor {
         uint8 month;
     }
 
+    /// @notice Who makes a proposal, and how.
+    /// @param name The proposer's as a member, or empty. It is kept with the proposal, so that lists need no logs.
+    /// @param signature By the proposer (EIP-712). Empty if the proposer is the sender.
+    struct Submission {
+        bool secret;
+        string name;
+        address proposer;
+        uint48 deadline;
+        bytes signature;
+    }
+
+    bytes32 private constant SECRET_PROPOSAL_TYPEHASH = keccak256(
+        "SecretProposal(address[] targets,uint256[] values,bytes[] calldatas,bytes envelope,uint16 year,uint8 month,address proposer,uint48 deadline)"
+    );
     bytes32 private constant PROPOSAL_TYPEHASH = keccak256(
         "Proposal(address[] targets,uint256[] values,bytes[] calldatas,bytes envelope,uint16 year,uint8 month,address proposer,uint48 deadline)"
     );
 
     /// @notice Whom clients encrypt proposals to. The contract cannot check that they did.
-    Readers public immutable readers;
+    Readers public readers;
 
     string private _name;
 
@@ -55,7 +69,7 @@ contract LoIGovernor is MemberGovernor {
 
     /// @notice Makes an encrypted proposal. The sender must be a live member.
     function proposeSealed(SealedProposal calldata proposal) external returns (uint256 proposalId) {
-        return _proposeSealed(proposal, _msgSender());
+        return _proposeSealed(proposal, _msgSender(), false, "");
     }
 
     /// @notice The same for a member who signed it (EIP-712). It cannot be replayed, since its id is then taken.
@@ -65,36 +79,64 @@ contract LoIGovernor is MemberGovernor {
         uint48 deadline,
         bytes calldata signature
     ) external returns (uint256 proposalId) {
-        if (clock() > deadline) revert ProposalExpired(deadline);
-        bytes32 digest = _hashTypedDataV4(_hashProposal(proposal, proposer, deadline));
-        if (!AccountSignatures.signed(proposer, digest, signature)) revert GovernorInvalidSignature(proposer);
-        return _proposeSealed(proposal, proposer);
+        _requireSigned(proposer, _hashProposal(PROPOSAL_TYPEHASH, proposal, proposer, deadline), signature);
+        return _proposeSealed(proposal, proposer, false, "");
+    }
+
+    /// @notice Makes an encrypted proposal, sent or signed, whose vote may be secret.
+    function submitProposal(
+        SealedProposal calldata proposal,
+        Submission calldata by
+    ) external returns (uint256 proposalId) {
+        (bool secret, address proposer) = (by.secret, by.proposer);
+        bytes32 typeHash = secret ? SECRET_PROPOSAL_TYPEHASH : PROPOSAL_TYPEHASH;
+        _requireSigned(proposer, _hashProposal(typeHash, proposal, proposer, by.deadline), by.signature);
+        return _proposeSealed(proposal, proposer, secret, by.name);
     }
 
     /// @notice The DAO's name. That of its EIP-712 domain is "LoIGovernor", because it may have only 31 bytes.
-    function name() public view override returns (string memory) {
+    function name() public view virtual override returns (string memory) {
         return _name;
     }
 
-    function _proposeSealed(SealedProposal calldata proposal, address proposer) private returns (uint256 proposalId) {
+    function _proposeSealed(
+        SealedProposal calldata proposal,
+        address proposer,
+        bool secret,
+        string memory proposerName
+    ) private returns (uint256 proposalId) {
         Months.requireCurrent(proposal.year, proposal.month);
-        // The description puts the envelope into the id. Its ending keeps others from taking that id with `propose`.
-        bytes32 seal = keccak256(abi.encode(proposal.year, proposal.month, proposal.envelope));
-        string memory description = string.concat(
-            "Encrypted proposal ",
-            Strings.toHexString(uint256(seal), 32),
-            "#proposer=",
-            Strings.toHexString(proposer)
+        proposalId = _propose(
+            proposal.targets,
+            proposal.values,
+            proposal.calldatas,
+            _describe(proposal, proposer),
+            proposer
         );
-        proposalId = _propose(proposal.targets, proposal.values, proposal.calldatas, description, proposer);
+        polls.attach(proposalId, secret, proposerName, abi.encode(proposal, proposerName));
         emit ProposalSealed(proposalId, proposal.year, proposal.month, proposal.envelope);
     }
 
+    /// @dev The description puts the envelope into the id. Its ending keeps others from taking that id with `propose`.
+    function _describe(SealedProposal calldata proposal, address proposer) private pure returns (string memory) {
+        bytes32 seal = keccak256(abi.encode(proposal.year, proposal.month, proposal.envelope));
+        return
+            string.concat(
+                "Encrypted proposal ",
+                Strings.toHexString(uint256(seal), 32),
+                "#proposer=",
+                Strings.toHexString(proposer)
+            );
+    }
+
+    /// @dev Reverts once the deadline has passed.
     function _hashProposal(
+        bytes32 typeHash,
         SealedProposal calldata proposal,
         address proposer,
         uint48 deadline
-    ) private pure returns (bytes32) {
+    ) private view returns (bytes32) {
+        if (clock() > deadline) revert ProposalExpired(deadline);
         bytes32[] memory calldatas = new bytes32[](proposal.calldatas.length);
         for (uint256 i = 0; i < calldatas.length; ++i) calldatas[i] = keccak256(proposal.calldatas[i]);
         bytes memory calls = abi.encode(
@@ -103,6 +145,6 @@ contract LoIGovernor is MemberGovernor {
             keccak256(abi.encodePacked(calldatas))
         );
         bytes memory rest = abi.encode(keccak256(proposal.envelope), proposal.year, proposal.month, proposer, deadline);
-        return keccak256(bytes.concat(PROPOSAL_TYPEHASH, calls, rest));
+        return keccak256(bytes.concat(typeHash, calls, rest));
     }
 }

@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
-import {GovernorCountingSimple} from "@openzeppelin/contracts/governance/extensions/GovernorCountingSimple.sol";
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
-import {AccountSignatures} from "./AccountSignatures.sol";
+import {LogBlocks} from "../chain/LogBlocks.sol";
 import {ILoIMembership} from "./ILoIMembership.sol";
+import {LoIPolls} from "./LoIPolls.sol";
+import {MemberVotes} from "./MemberVotes.sol";
+import {Rules} from "./Rules.sol";
 
 /// @title OpenZeppelin's Governor with one vote for each member
-/// @notice Who may vote on a proposal, and its quorum, are fixed by the transaction that makes it.
-/// @dev An account votes only if it was bound, and live, at that snapshot, and still is bound. A member had one
-/// account then and an account votes once, so no history of balances is needed.
-abstract contract MemberGovernor is GovernorCountingSimple {
+/// @notice It starts with a closed roll, no execution delay and no ballot box. `setRules` changes them.
+abstract contract MemberGovernor is MemberVotes, LogBlocks {
     /// @param votingDelay Seconds from a proposal to the start of its vote, up to 365 days.
     /// @param votingPeriod Seconds that a vote lasts, from 1 to 365 days.
     /// @param quorumPercent From 1 to 100: the share of live members that must vote for or abstain, rounded up.
     /// @param minimumVotes The lowest quorum, at least 1. With 1, a member who is the only one live, having joined
-    /// first or outlasted the others, passes any proposal alone: those who join after it have no vote on it.
+    /// first or outlasted the others, can pass a proposal alone.
     struct Settings {
         uint32 votingDelay;
         uint32 votingPeriod;
@@ -27,6 +27,7 @@ abstract contract MemberGovernor is GovernorCountingSimple {
     /// @param number Its place among all proposals, from 1.
     /// @param blockNumber The block whose logs hold it.
     /// @param latestNonce The membership's latest binding at the snapshot. Unlike time, it orders joins within a second.
+    /// @param quorum With an open roll it grows, as members who were not live at the snapshot vote.
     struct Entry {
         uint32 number;
         uint48 blockNumber;
@@ -37,30 +38,37 @@ abstract contract MemberGovernor is GovernorCountingSimple {
 
     uint256 private constant MAX_PERIOD = 365 days;
 
-    /// @notice Who may propose and vote.
-    ILoIMembership public immutable membership;
-
     Settings private _settings;
     uint256[] private _ids;
     mapping(uint256 proposalId => Entry) private _entries;
-    mapping(uint256 timepoint => uint256) private _quorums;
+    mapping(uint256 timepoint => uint256 proposalId) private _lastAt;
+
+    /// @notice Who may propose and vote. It never changes, but is in storage so that each clone can have its own.
+    ILoIMembership public membership;
 
     event SettingsChanged(uint32 votingDelay, uint32 votingPeriod, uint8 quorumPercent, uint32 minimumVotes);
 
     error InvalidSettings(uint32 votingDelay, uint32 votingPeriod, uint8 quorumPercent, uint32 minimumVotes);
     error NotAMember(address account);
-    /// @notice The account was not a live member's at the proposal's snapshot, or the member has left it since.
+    /// @notice The account is no member's, or the proposal's roll gives that member no vote.
     error NotEligible(address account, uint256 proposalId);
     error NoSuchProposal(uint256 number);
 
     constructor(ILoIMembership membership_, Settings memory settings_) {
-        membership = membership_;
-        _setSettings(settings_);
+        _startGovernor(membership_, settings_);
     }
 
     /// @notice Changes the periods and the quorum of later proposals. Only a passed proposal can call it.
     function setSettings(Settings calldata settings_) external onlyGovernance {
+        uint32 before = _settings.minimumVotes;
         _setSettings(settings_);
+        if (_settings.minimumVotes > before) requireEnoughVoters();
+    }
+
+    /// @notice Changes the rules of later proposals, which `polls.rulesOf` gives. Only a passed proposal can call it.
+    function setRules(Rules calldata rules) external onlyGovernance {
+        polls.setRules(rules);
+        if (rules.secretOnly) requireEnoughVoters();
     }
 
     /// @notice The periods and the quorum that a new proposal gets.
@@ -77,19 +85,22 @@ abstract contract MemberGovernor is GovernorCountingSimple {
     function proposalAt(uint256 number) external view returns (uint256 proposalId, Entry memory entry) {
         if (number == 0 || number > _ids.length) revert NoSuchProposal(number);
         proposalId = _ids[number - 1];
-        entry = _entries[proposalId];
+        entry = _entryOf(proposalId);
     }
 
     /// @notice A proposal's entry by its id. All zero if there is no such proposal.
     function proposalEntry(uint256 proposalId) external view returns (Entry memory) {
-        return _entries[proposalId];
+        return _entryOf(proposalId);
     }
 
-    /// @notice Whether `account` has a vote on a proposal, cast or not.
-    function isEligible(uint256 proposalId, address account) public view returns (bool) {
-        Entry storage entry = _entries[proposalId];
-        ILoIMembership.Member memory member = membership.memberByAccount(account);
-        return member.nonce <= entry.latestNonce && entry.snapshot < member.expiresAt;
+    /// @notice Tells this contract from one of the first generation, which lacks the function.
+    function generation() external pure returns (uint256) {
+        return 2;
+    }
+
+    /// @notice Reverts if too few can vote for a proposal ever to pass.
+    function requireEnoughVoters() public view {
+        polls.requireVoters(membership, _settings.minimumVotes);
     }
 
     /// @notice Time is in seconds (ERC-6372).
@@ -115,8 +126,8 @@ abstract contract MemberGovernor is GovernorCountingSimple {
 
     /// @notice The quorum of the last proposal whose snapshot is `timepoint`; if there is none, that of a new one.
     function quorum(uint256 timepoint) public view override returns (uint256) {
-        uint256 recorded = _quorums[timepoint];
-        return recorded != 0 ? recorded : _presentQuorum();
+        if (_lastAt[timepoint] != 0) return _quorumOf(_lastAt[timepoint]);
+        return Math.max(Math.ceilDiv(membership.liveCount() * _settings.quorumPercent, 100), _settings.minimumVotes);
     }
 
     /// @notice When the proposal was made. Its vote starts `votingDelay` later.
@@ -124,13 +135,9 @@ abstract contract MemberGovernor is GovernorCountingSimple {
         return _entries[proposalId].snapshot;
     }
 
-    /// @notice A proposal is pending until its vote starts. With no delay it is active at once.
-    function state(uint256 proposalId) public view override returns (ProposalState current) {
-        current = super.state(proposalId);
-        if (current == ProposalState.Pending || current == ProposalState.Active) {
-            uint256 voteStart = super.proposalSnapshot(proposalId);
-            return clock() < voteStart ? ProposalState.Pending : ProposalState.Active;
-        }
+    function _startGovernor(ILoIMembership membership_, Settings memory settings_) internal {
+        membership = membership_;
+        _setSettings(settings_);
     }
 
     function _propose(
@@ -140,35 +147,8 @@ abstract contract MemberGovernor is GovernorCountingSimple {
         string memory description,
         address proposer
     ) internal override returns (uint256 proposalId) {
-        if (!membership.isMember(proposer)) revert NotAMember(proposer);
         proposalId = super._propose(targets, values, calldatas, description, proposer);
-        _index(proposalId);
-    }
-
-    /// @dev As OpenZeppelin's, but an account with no vote is refused where it would be counted as zero.
-    function _castVote(
-        uint256 proposalId,
-        address account,
-        uint8 support,
-        string memory reason,
-        bytes memory params
-    ) internal override returns (uint256 weight) {
-        _validateStateBitmap(proposalId, _encodeStateBitmap(ProposalState.Active));
-        if (!isEligible(proposalId, account)) revert NotEligible(account, proposalId);
-        weight = _countVote(proposalId, account, support, 1, params);
-        if (params.length == 0) emit VoteCast(account, proposalId, support, weight, reason);
-        else emit VoteCastWithParams(account, proposalId, support, weight, reason, params);
-    }
-
-    /// @dev As OpenZeppelin's, but an EIP-7702 account may sign with its key.
-    function _validateVoteSig(
-        uint256 proposalId,
-        uint8 support,
-        address voter,
-        bytes memory signature
-    ) internal view override returns (bool) {
-        bytes32 ballot = keccak256(abi.encode(BALLOT_TYPEHASH, proposalId, support, voter, _useNonce(voter)));
-        return AccountSignatures.signed(voter, _hashTypedDataV4(ballot), signature);
+        _index(proposalId, proposer);
     }
 
     function _getVotes(address account, uint256 timepoint, bytes memory) internal view override returns (uint256) {
@@ -176,22 +156,24 @@ abstract contract MemberGovernor is GovernorCountingSimple {
         return member.since <= timepoint && timepoint < member.expiresAt ? 1 : 0;
     }
 
-    function _quorumReached(uint256 proposalId) internal view override returns (bool) {
-        (, uint256 inFavour, uint256 abstaining) = proposalVotes(proposalId);
-        return inFavour + abstaining >= _entries[proposalId].quorum;
-    }
-
-    /// @dev A ballot names its proposal and counts once, so it needs no nonce, and ballots can be relayed in any order.
-    function _useNonce(address) internal pure override returns (uint256) {
-        return 0;
-    }
-
-    function _index(uint256 proposalId) private {
-        (, , uint32 latestNonce) = membership.roll();
-        uint256 needed = _presentQuorum();
+    /// @dev The polls refuse a proposer who is not a live member.
+    function _index(uint256 proposalId, address proposer) private {
+        uint32 latestNonce = polls.open(
+            proposalId,
+            LoIPolls.Opening({
+                membership: membership,
+                proposer: proposer,
+                opensAt: super.proposalSnapshot(proposalId),
+                closesAt: proposalDeadline(proposalId),
+                quorumPercent: _settings.quorumPercent,
+                minimumVotes: _settings.minimumVotes
+            })
+        );
         _ids.push(proposalId);
-        _entries[proposalId] = Entry(uint32(_ids.length), uint48(block.number), clock(), latestNonce, uint32(needed));
-        _quorums[clock()] = needed;
+        Entry storage entry = _entries[proposalId];
+        (entry.number, entry.blockNumber) = (uint32(_ids.length), uint48(_logBlock()));
+        (entry.snapshot, entry.latestNonce) = (clock(), latestNonce);
+        _lastAt[clock()] = proposalId;
     }
 
     function _setSettings(Settings memory next) private {
@@ -204,7 +186,8 @@ abstract contract MemberGovernor is GovernorCountingSimple {
         emit SettingsChanged(delay, period, percent, next.minimumVotes);
     }
 
-    function _presentQuorum() private view returns (uint256) {
-        return Math.max(Math.ceilDiv(membership.liveCount() * _settings.quorumPercent, 100), _settings.minimumVotes);
+    function _entryOf(uint256 proposalId) private view returns (Entry memory entry) {
+        entry = _entries[proposalId];
+        entry.quorum = uint32(_quorumOf(proposalId));
     }
 }

@@ -51,7 +51,7 @@ describe("LoIGovernor", () => {
     await vote(alice, proposal);
     await refused(vote(alice, proposal), "GovernorAlreadyCastVote");
     await join("alice", other);
-    await refused(vote(other, proposal), "NotEligible");
+    await refused(vote(other, proposal), "GovernorAlreadyCastVote");
     await join("dave", relayer);
     await refused(vote(relayer, proposal), "NotEligible");
   });

@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {Identities} from "./Identities.sol";
+import {IdentityTemplate} from "./IdentityTemplate.sol";
+import {ILoIRoster} from "./ILoIRoster.sol";
+import {MemberRecords} from "./MemberRecords.sol";
+
+/// @notice What a membership asks of its governor.
+interface IVoterFloor {
+    /// @notice Reverts if too few can vote for a proposal ever to pass.
+    function requireEnoughVoters() external view;
+}
+
+/// @title Expulsions, and lists of addresses
+abstract contract Admissions is MemberRecords, IdentityTemplate {
+    string[] private _everListed;
+    uint256 private _listedNow;
+
+    modifier onlyGovernor() {
+        if (msg.sender != governor()) revert OnlyGovernor(msg.sender);
+        _;
+    }
+
+    /// @inheritdoc ILoIRoster
+    function admit(string[] calldata names) external onlyGovernor {
+        _admitNames(names);
+    }
+
+    /// @inheritdoc ILoIRoster
+    function expel(string[] calldata names) external onlyGovernor {
+        uint256 before = possibleVoters();
+        for (uint256 i = 0; i < names.length; ++i) {
+            bytes32 id = _checkedId(names[i]);
+            if (!_mayJoin(id)) revert NotAdmitted(names[i]);
+            _setStanding(id, Standing.Expelled);
+            if (hasList()) --_listedNow;
+            emit Expelled(names[i]);
+        }
+        if (possibleVoters() < before) IVoterFloor(msg.sender).requireEnoughVoters();
+    }
+
+    /// @inheritdoc ILoIRoster
+    function list() external view returns (string[] memory) {
+        return _everListed;
+    }
+
+    /// @inheritdoc ILoIRoster
+    function possibleVoters() public view returns (uint256) {
+        return hasList() ? _listedNow : _countLive();
+    }
+
+    /// @inheritdoc ILoIRoster
+    function governor() public view virtual returns (address) {
+        return address(0);
+    }
+
+    /// @inheritdoc ILoIRoster
+    function hasList() public view virtual returns (bool) {
+        return false;
+    }
+
+    function _admitNames(string[] memory names) internal {
+        for (uint256 i = 0; i < names.length; ++i) {
+            bytes32 id = _checkedId(names[i]);
+            if (_mayJoin(id)) revert AlreadyAdmitted(names[i]);
+            if (standingOf(id) == Standing.Unknown) _addToList(names[i]);
+            _setStanding(id, Standing.Admitted);
+            if (hasList()) ++_listedNow;
+            emit Admitted(names[i]);
+        }
+    }
+
+    /// @dev Called when an address is listed for the first time.
+    function _addToList(string memory name) internal virtual {
+        _everListed.push(name);
+    }
+
+    function _mayJoin(bytes32 id) internal view returns (bool) {
+        Standing standing = standingOf(id);
+        return standing == Standing.Unknown ? !hasList() : standing != Standing.Expelled;
+    }
+
+    /// @dev A listed name is a whole address. It may hold `@`, since no one can choose a second name from a list.
+    function _allowsName(bytes memory name, uint256 affixBytes) internal view override returns (bool) {
+        return hasList() ? affixBytes == 0 && Identities.isAddress(name) : super._allowsName(name, affixBytes);
+    }
+
+    /// @dev Expelling a name that no one can have, such as a whole address in place of its first part, would do nothing.
+    function _checkedId(string memory name) private view returns (bytes32) {
+        if (!_allowsName(bytes(name), _identityParts().affixBytes)) revert InvalidName(name);
+        return keccak256(bytes(name));
+    }
+}

@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {EIP712} from "@openzeppelin/contracts/utils/cryptography/EIP712.sol";
+import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
+import {ILoIBallotBox} from "../ballots/ILoIBallotBox.sol";
+import {ILoIMembership} from "./ILoIMembership.sol";
+import {KeptBytes} from "./KeptBytes.sol";
+import {PollVoting} from "./PollVoting.sol";
+import {Rules} from "./Rules.sol";
+import {Voters} from "./Voters.sol";
+
+/// @notice What a DAO asks of a ballot box before it relies on it.
+interface IBallotKey {
+    /// @notice Empty while the network has no ballot key.
+    function ballotKey() external view returns (bytes memory);
+}
+
+/// @title The rules and the votes of DAOs
+/// @notice A governor has no room for this code, so it deploys this contract and keeps its polls here. Clones of one
+/// governor share it. The functions in this file act on the caller's own rules and polls, and so need no other check.
+contract LoIPolls is PollVoting {
+    /// @notice What a governor tells of a new proposal.
+    struct Opening {
+        ILoIMembership membership;
+        address proposer;
+        uint256 opensAt;
+        uint256 closesAt;
+        uint8 quorumPercent;
+        uint32 minimumVotes;
+    }
+
+    uint256 private constant MAX_DELAY = 365 days;
+    /// @dev Keeping a byte costs 200 gas.
+    uint256 private constant MAX_CONTENT_BYTES = 8192;
+    /// @dev The ballot box never opens fewer.
+    uint256 private constant LEAST_BALLOTS = 3;
+
+    mapping(address dao => Rules) private _rules;
+
+    /// @notice A DAO has new rules for its later proposals.
+    event RulesChanged(address indexed dao, Rules rules);
+
+    error NotAMember(address account);
+    /// @notice The delay is over 365 days, or the ballot box is no contract.
+    error InvalidRules();
+    /// @notice A secret vote needs a ballot box that has its key.
+    error NoBallotBox();
+    /// @notice This is not the proposer's name.
+    error WrongName(string name);
+    /// @notice No proposal could pass.
+    error TooFewVoters(uint256 possible, uint256 needed);
+
+    constructor() EIP712("LoIPolls", "1") {}
+
+    /// @notice Sets the rules of the caller's later proposals.
+    function setRules(Rules calldata rules) external {
+        address box = address(rules.ballotBox);
+        if (rules.executionDelay > MAX_DELAY || (box != address(0) && box.code.length == 0)) revert InvalidRules();
+        // Otherwise no proposal could be made, not even one to undo this.
+        if (rules.secretOnly) _requireKey(rules.ballotBox);
+        _rules[msg.sender] = rules;
+        emit RulesChanged(msg.sender, rules);
+    }
+
+    /// @notice Starts the poll on a proposal of the caller, and returns the membership's latest nonce.
+    function open(uint256 proposalId, Opening calldata opening) external returns (uint32 latestNonce) {
+        ILoIMembership membership = opening.membership;
+        if (!membership.isMember(opening.proposer)) revert NotAMember(opening.proposer);
+        (, , latestNonce) = membership.roll();
+        Rules storage rules = _rules[msg.sender];
+        Poll storage poll = _poll(msg.sender, proposalId);
+        (poll.membership, poll.openRoll) = (membership, rules.openRoll);
+        (poll.opensAt, poll.closesAt) = (uint40(opening.opensAt), uint40(opening.closesAt));
+        (poll.snapshot, poll.latestNonce) = (uint40(block.timestamp), latestNonce);
+        (poll.quorumPercent, poll.minimumVotes) = (opening.quorumPercent, opening.minimumVotes);
+        (poll.base, poll.executionDelay) = (uint32(membership.liveCount()), rules.executionDelay);
+        poll.proposer = membership.memberByAccount(opening.proposer).id;
+        if (rules.secretOnly) _makeSecret(poll, proposalId);
+    }
+
+    /// @notice Follows `open` for an encrypted proposal. It keeps the content, so that lists need no logs.
+    /// @param name The proposer's, or empty.
+    function attach(uint256 proposalId, bool secret, string calldata name, bytes calldata content) external {
+        Poll storage poll = _poll(msg.sender, proposalId);
+        if (bytes(name).length != 0 && keccak256(bytes(name)) != poll.proposer) revert WrongName(name);
+        if (content.length <= MAX_CONTENT_BYTES) poll.content = KeptBytes.keep(content);
+        if (secret && !_isSecret(poll)) _makeSecret(poll, proposalId);
+    }
+
+    /// @notice Cancels a poll of the caller. A secret one that is still open will never be tallied.
+    function cancel(uint256 proposalId) external {
+        Poll storage poll = _poll(msg.sender, proposalId);
+        poll.canceled = true;
+        if (_isSecret(poll)) poll.ballotBox.cancel(pollId(msg.sender, proposalId));
+    }
+
+    /// @notice Notes when a proposal of the caller was executed.
+    function noteExecution(uint256 proposalId) external {
+        Poll storage poll = _poll(msg.sender, proposalId);
+        (poll.executedAt, poll.executedBlock) = (uint40(block.timestamp), uint48(_logBlock()));
+    }
+
+    /// @notice Reverts if too few can vote for a proposal of the caller ever to pass.
+    function requireVoters(ILoIMembership membership, uint256 minimumVotes) external view {
+        uint256 needed = _rules[msg.sender].secretOnly ? Math.max(minimumVotes, LEAST_BALLOTS) : minimumVotes;
+        uint256 possible = Voters.possibleVoters(membership);
+        if (possible < needed) revert TooFewVoters(possible, needed);
+    }
+
+    /// @notice The rules that a DAO's next proposal gets.
+    function rulesOf(address dao) external view returns (Rules memory) {
+        return _rules[dao];
+    }
+
+    function _makeSecret(Poll storage poll, uint256 proposalId) private {
+        ILoIBallotBox box = _rules[msg.sender].ballotBox;
+        _requireKey(box);
+        poll.ballotBox = box;
+        box.open(pollId(msg.sender, proposalId), poll.closesAt);
+    }
+
+    function _requireKey(ILoIBallotBox box) private view {
+        if (address(box) == address(0) || IBallotKey(address(box)).ballotKey().length == 0) revert NoBallotBox();
+    }
+}

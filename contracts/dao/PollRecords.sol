@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+import {IGovernor} from "@openzeppelin/contracts/governance/IGovernor.sol";
+import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
+import {ILoIBallotBox} from "../ballots/ILoIBallotBox.sol";
+import {ILoIMembership} from "./ILoIMembership.sol";
+import {KeptBytes} from "./KeptBytes.sol";
+import {Voters} from "./Voters.sol";
+
+/// @title What is known of the vote on each proposal, and what follows from it
+/// @notice A poll is the vote on one proposal. It is named by its DAO, which is the governor's address, and the
+/// proposal's id.
+abstract contract PollRecords {
+    /// @notice All zero for a proposal that does not exist. Times are in seconds.
+    /// @param proposer A member's id.
+    /// @param ballotBox Zero unless the poll is secret.
+    /// @param closesAt The last second in which a vote is taken.
+    /// @param executableAt The first second in which it can be executed, if it passes. Zero while it lacks a tally.
+    /// @param expiresAt The first second in which it no longer can. While it lacks a tally, the deadline for that.
+    /// @param latestVoteBlock The block of the latest `Voted`.
+    /// @param base The members who were live at the proposal, and each voter who was not.
+    /// @param inFavour With `against` and `abstaining`, zero in a secret poll until its tally.
+    struct Status {
+        bytes32 proposer;
+        bool openRoll;
+        ILoIBallotBox ballotBox;
+        bool canceled;
+        bool awaitsTally;
+        uint48 opensAt;
+        uint48 closesAt;
+        uint48 executableAt;
+        uint48 expiresAt;
+        uint48 executedAt;
+        uint48 executedBlock;
+        uint48 latestVoteBlock;
+        uint32 base;
+        uint32 quorum;
+        uint32 turnout;
+        uint32 against;
+        uint32 inFavour;
+        uint32 abstaining;
+    }
+
+    /// @dev A vote reads the first two slots and writes the third, which is never empty.
+    struct Poll {
+        ILoIMembership membership;
+        uint40 opensAt;
+        uint40 closesAt;
+        bool openRoll;
+        bool canceled;
+        // Second slot
+        ILoIBallotBox ballotBox;
+        uint40 snapshot;
+        uint32 latestNonce;
+        uint8 quorumPercent;
+        // Third slot
+        uint32 base;
+        uint32 against;
+        uint32 inFavour;
+        uint32 abstaining;
+        uint48 latestVoteBlock;
+        uint32 minimumVotes;
+        uint32 executionDelay;
+        // The rest
+        bytes32 proposer;
+        address content;
+        uint40 executedAt;
+        uint48 executedBlock;
+        mapping(bytes32 member => Vote) votes;
+    }
+
+    struct Vote {
+        uint32 counter;
+        uint8 support;
+    }
+
+    /// @dev How long a passed proposal can be executed, and how long a secret one waits for its tally.
+    uint48 private constant LIFETIME = 30 days;
+
+    mapping(uint256 pollId => Poll) private _polls;
+
+    /// @notice A proposal's state, unless it was executed.
+    /// @param passed Whether the governor finds that its counts pass it.
+    function stateOf(address dao, uint256 proposalId, bool passed) external view returns (IGovernor.ProposalState) {
+        Status memory status = statusOf(dao, proposalId);
+        if (status.canceled) return IGovernor.ProposalState.Canceled;
+        if (block.timestamp < status.opensAt) return IGovernor.ProposalState.Pending;
+        if (block.timestamp <= status.closesAt) return IGovernor.ProposalState.Active;
+        bool expired = block.timestamp >= status.expiresAt;
+        if (status.executableAt == 0) return expired ? IGovernor.ProposalState.Expired : IGovernor.ProposalState.Active;
+        if (!passed) return IGovernor.ProposalState.Defeated;
+        if (block.timestamp < status.executableAt) return IGovernor.ProposalState.Queued;
+        return expired ? IGovernor.ProposalState.Expired : IGovernor.ProposalState.Succeeded;
+    }
+
+    /// @notice The part of `statusOf` that a governor needs.
+    function resultOf(
+        address dao,
+        uint256 proposalId
+    )
+        external
+        view
+        returns (uint256 against, uint256 inFavour, uint256 abstaining, uint256 quorum, uint256 executableAt)
+    {
+        Status memory status = statusOf(dao, proposalId);
+        return (status.against, status.inFavour, status.abstaining, status.quorum, status.executableAt);
+    }
+
+    /// @notice `abi.encode` of an encrypted proposal and its proposer's name. Empty if it is only in the logs.
+    function contentOf(address dao, uint256 proposalId) external view returns (bytes memory) {
+        return KeptBytes.read(_poll(dao, proposalId).content);
+    }
+
+    /// @notice Whether the member behind `account` has a vote on a proposal, cast or not.
+    function mayVote(address dao, uint256 proposalId, address account) external view returns (bool eligible) {
+        Poll storage poll = _poll(dao, proposalId);
+        if (poll.snapshot != 0) (, eligible, ) = _voter(poll, account);
+    }
+
+    /// @notice Whether the member behind `account` has voted on a proposal, with any account.
+    function hasVoted(address dao, uint256 proposalId, address account) external view returns (bool) {
+        Poll storage poll = _poll(dao, proposalId);
+        if (poll.snapshot == 0) return false;
+        (uint32 counter, ) = voteOf(dao, proposalId, poll.membership.memberByAccount(account).id);
+        return counter != 0;
+    }
+
+    /// @notice Whether `account` is the proposer's present one, and the vote has not ended.
+    function mayCancel(address dao, uint256 proposalId, address account) external view returns (bool) {
+        Poll storage poll = _poll(dao, proposalId);
+        if (block.timestamp > poll.closesAt) return false;
+        (bytes32 member, , ) = _voter(poll, account);
+        return member == poll.proposer;
+    }
+
+    /// @return counter How many times the member has voted. Only the last time counts.
+    /// @return support 0 against, 1 for, 2 abstain. It means nothing in a secret poll.
+    function voteOf(
+        address dao,
+        uint256 proposalId,
+        bytes32 member
+    ) public view returns (uint32 counter, uint8 support) {
+        Poll storage poll = _poll(dao, proposalId);
+        if (!_isSecret(poll)) return (poll.votes[member].counter, poll.votes[member].support);
+        (uint256 ballots, ) = poll.ballotBox.ballotOf(address(this), pollId(dao, proposalId), member);
+        return (uint32(ballots), 0);
+    }
+
+    /// @notice A poll's times, quorum and counts.
+    function statusOf(address dao, uint256 proposalId) public view returns (Status memory status) {
+        Poll storage poll = _poll(dao, proposalId);
+        if (poll.snapshot == 0) return status;
+        (status.proposer, status.openRoll, status.canceled) = (poll.proposer, poll.openRoll, poll.canceled);
+        (status.opensAt, status.closesAt) = (poll.opensAt, poll.closesAt);
+        (status.executedAt, status.executedBlock) = (poll.executedAt, poll.executedBlock);
+        (status.ballotBox, status.latestVoteBlock, status.base) = (poll.ballotBox, poll.latestVoteBlock, poll.base);
+        uint256 share = Math.ceilDiv(uint256(poll.base) * poll.quorumPercent, 100);
+        status.quorum = uint32(Math.max(share, poll.minimumVotes));
+
+        uint48 decidedAt = _isSecret(poll) ? _readBox(status, pollId(dao, proposalId)) : _readCounts(status, poll);
+        if (decidedAt != 0) status.executableAt = decidedAt + poll.executionDelay;
+        status.expiresAt = (decidedAt != 0 ? status.executableAt : status.closesAt + 1) + LIFETIME;
+    }
+
+    /// @notice The number of a secret poll's election in the ballot box, whose organiser is this contract.
+    function pollId(address dao, uint256 proposalId) public pure returns (uint256) {
+        return uint256(keccak256(abi.encode(dao, proposalId)));
+    }
+
+    function _poll(address dao, uint256 proposalId) internal view returns (Poll storage) {
+        return _polls[pollId(dao, proposalId)];
+    }
+
+    function _isSecret(Poll storage poll) internal view returns (bool) {
+        return address(poll.ballotBox) != address(0);
+    }
+
+    /// @return member Zero for a stranger, and for one who was expelled.
+    /// @return eligible Whether the roll gives the member a vote.
+    /// @return inBase Whether the member was live at the proposal.
+    function _voter(
+        Poll storage poll,
+        address account
+    ) internal view returns (bytes32 member, bool eligible, bool inBase) {
+        bool isLive;
+        (member, isLive, inBase) = Voters.voterAt(poll.membership, account, poll.latestNonce, poll.snapshot);
+        eligible = poll.openRoll ? isLive : inBase;
+    }
+
+    /// @dev Fills in the counts, and returns when they are final.
+    function _readCounts(Status memory status, Poll storage poll) private view returns (uint48) {
+        (status.against, status.inFavour, status.abstaining) = (poll.against, poll.inFavour, poll.abstaining);
+        status.turnout = status.against + status.inFavour + status.abstaining;
+        return status.closesAt + 1;
+    }
+
+    /// @dev The same for a secret poll, or zero if it has had no tally in time. The delay runs from the tally, so that
+    /// members have all of it to answer a result. A tally that comes late cannot revive a proposal that has expired.
+    function _readBox(Status memory status, uint256 number) private view returns (uint48) {
+        ILoIBallotBox.Election memory election = status.ballotBox.election(address(this), number);
+        (status.against, status.inFavour, status.abstaining) = (
+            election.against,
+            election.inFavour,
+            election.abstaining
+        );
+        status.turnout = election.ballots;
+        status.awaitsTally = election.status == ILoIBallotBox.Status.Closed;
+        // With too few ballots to be opened it has no counts, and so fails.
+        if (election.status == ILoIBallotBox.Status.Void) return status.closesAt + 1;
+        return election.countedAt <= status.closesAt + LIFETIME ? election.countedAt : 0;
+    }
+}
