@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {Hashes} from "@openzeppelin/contracts/utils/cryptography/Hashes.sol";
 import {BLS12381} from "../crypto/BLS12381.sol";
 import {G1} from "./G1.sol";
 
@@ -23,75 +24,68 @@ library BallotProof {
     uint256 private constant POINTS_END = 1024;
 
     /// @dev The six equations, each times its weight, are added into one. These are its scalars of g1, K, −A and −B.
-    struct Scalars {
+    /// @param challenges c₀ + c₁ + c₂.
+    struct Totals {
         uint256 generator;
         uint256 key;
         uint256 a;
         uint256 b;
+        uint256 challenges;
     }
 
-    /// @param ballot `LENGTH` bytes.
+    /// @param ballot At least `LENGTH` bytes. What follows them is not read.
     /// @param context Names the election, the voter and the counter.
     function isValid(bytes calldata ballot, bytes32 context, uint256[4] memory key) internal view returns (bool) {
-        bytes32 challenge = keccak256(abi.encodePacked(context, key[0], key[1], key[2], key[3], ballot[:POINTS_END]));
-        if (!_isWellFormed(ballot, uint256(challenge) % Q)) return false;
-
+        bytes calldata points = ballot[:POINTS_END];
+        if (G1.holdsInfinity(points)) return false;
+        bytes32 challenge = keccak256(abi.encodePacked(context, key[0], key[1], key[2], key[3], points));
         // The weights follow from the whole proof, so errors in two equations cannot be made to cancel.
-        bytes32 seed = keccak256(abi.encodePacked(challenge, ballot[POINTS_END:]));
+        bytes32 seed = keccak256(abi.encodePacked(challenge, ballot[POINTS_END:LENGTH]));
         uint256[] memory terms = new uint256[](9 * 5);
-        Scalars memory scalars;
-        _addBranch(terms, scalars, ballot, seed, 0, 0);
-        _addBranch(terms, scalars, ballot, seed, 1, 1);
-        _addBranch(terms, scalars, ballot, seed, 2, AGAINST);
-        G1.setTerm(terms, 5, G1.generator(), scalars.generator);
-        G1.setTerm(terms, 6, key, scalars.key);
-        G1.setTerm(terms, 7, G1.read(ballot, 0), Q - scalars.a);
-        G1.setTerm(terms, 8, G1.read(ballot, 128), Q - scalars.b);
-        // The weight of a₀ is 1, so it is the result and not a tenth term.
-        return G1.sumEquals(terms, G1.read(ballot, 256));
-    }
+        Totals memory totals;
+        bool reduced =
+            _addBranch(terms, totals, ballot, seed, 0, 0) &&
+                _addBranch(terms, totals, ballot, seed, 1, 1) &&
+                _addBranch(terms, totals, ballot, seed, 2, AGAINST);
+        if (!reduced || totals.challenges != uint256(challenge) % Q) return false;
 
-    /// @dev No point is at infinity, every scalar is reduced, and the challenges add up.
-    function _isWellFormed(bytes calldata ballot, uint256 challenge) private pure returns (bool) {
-        // No offset exceeds `LENGTH`.
+        // Each total is below Q.
         unchecked {
-            for (uint256 offset = 0; offset < POINTS_END; offset += 128) {
-                if (G1.isInfinity(ballot, offset)) return false;
-            }
-            uint256 total;
-            for (uint256 offset = POINTS_END; offset < LENGTH; offset += 64) {
-                uint256 c = G1.word(ballot, offset);
-                if (c >= Q || G1.word(ballot, offset + 32) >= Q) return false;
-                total = addmod(total, c, Q);
-            }
-            return total == challenge;
+            G1.setTerm(terms, 5, G1.generator(), totals.generator);
+            G1.setTerm(terms, 6, key, totals.key);
+            G1.setTerm(terms, 7, points, 0, Q - totals.a);
+            G1.setTerm(terms, 8, points, 128, Q - totals.b);
         }
+        // The weight of a₀ is 1, so it is the result and not a tenth term.
+        return G1.sumEquals(terms, G1.read(points, 256));
     }
 
     /// @dev Adds the equations of aⱼ, with the weight u, and of bⱼ, with the weight v.
+    /// @return Whether cⱼ and zⱼ are reduced, so that the ballot has no second spelling.
     function _addBranch(
         uint256[] memory terms,
-        Scalars memory scalars,
+        Totals memory totals,
         bytes calldata ballot,
         bytes32 seed,
         uint256 j,
         uint256 m
-    ) private pure {
-        // j is at most 2, and the weights have 128 bits.
+    ) private pure returns (bool) {
+        // j is at most 2, the weights have 128 bits, and 2·Q fits a word.
         unchecked {
-            uint256 v = uint256(keccak256(abi.encode(seed, j)));
+            uint256 v = uint256(Hashes.efficientKeccak256(seed, bytes32(j)));
             uint256 u = j == 0 ? 1 : v >> 128;
             v = uint128(v);
-            if (j != 0) G1.setTerm(terms, 2 * j - 1, G1.read(ballot, 256 + 256 * j), Q - u);
-            G1.setTerm(terms, 2 * j, G1.read(ballot, 384 + 256 * j), Q - v);
+            if (j != 0) G1.setTerm(terms, 2 * j - 1, ballot, 256 + 256 * j, Q - u);
+            G1.setTerm(terms, 2 * j, ballot, 384 + 256 * j, Q - v);
 
             uint256 c = G1.word(ballot, POINTS_END + 64 * j);
-            scalars.a = addmod(scalars.a, mulmod(u, c, Q), Q);
-            scalars.b = addmod(scalars.b, mulmod(v, c, Q), Q);
-            scalars.generator = addmod(scalars.generator, mulmod(v * m, c, Q), Q);
             uint256 z = G1.word(ballot, POINTS_END + 64 * j + 32);
-            scalars.generator = addmod(scalars.generator, mulmod(u, z, Q), Q);
-            scalars.key = addmod(scalars.key, mulmod(v, z, Q), Q);
+            totals.generator = addmod(totals.generator, mulmod(v * m, c, Q) + mulmod(u, z, Q), Q);
+            totals.key = addmod(totals.key, mulmod(v, z, Q), Q);
+            totals.a = addmod(totals.a, mulmod(u, c, Q), Q);
+            totals.b = addmod(totals.b, mulmod(v, c, Q), Q);
+            totals.challenges = addmod(totals.challenges, c, Q);
+            return c < Q && z < Q;
         }
     }
 }

@@ -25,8 +25,6 @@ library G1 {
     /// @notice The point at `offset`, which the caller knows to lie within `data`. It is not validated.
     function read(bytes calldata data, uint256 offset) internal pure returns (uint256[4] memory point) {
         assembly ("memory-safe") {
-            point := mload(0x40)
-            mstore(0x40, add(point, 128))
             calldatacopy(point, add(data.offset, offset), 128)
         }
     }
@@ -50,6 +48,21 @@ library G1 {
         assembly ("memory-safe") {
             let term := add(add(terms, 32), mul(index, 160))
             mcopy(term, point, 128)
+            mstore(add(term, 128), scalar)
+        }
+    }
+
+    /// @notice The same for the point at `offset`, which the caller knows to lie within `data`.
+    function setTerm(
+        uint256[] memory terms,
+        uint256 index,
+        bytes calldata data,
+        uint256 offset,
+        uint256 scalar
+    ) internal pure {
+        assembly ("memory-safe") {
+            let term := add(add(terms, 32), mul(index, 160))
+            calldatacopy(term, add(data.offset, offset), 128)
             mstore(add(term, 128), scalar)
         }
     }
@@ -82,11 +95,17 @@ library G1 {
         }
     }
 
-    /// @notice Whether the point at `offset` is at infinity, the only one with y = 0. The precompiles take it as valid.
-    function isInfinity(bytes calldata data, uint256 offset) internal pure returns (bool zero) {
+    /// @notice Whether one of `points` is at infinity, the only one with y = 0. The precompiles take it as valid.
+    function holdsInfinity(bytes calldata points) internal pure returns (bool found) {
         assembly ("memory-safe") {
-            let y := add(add(data.offset, offset), 64)
-            zero := iszero(or(calldataload(y), calldataload(add(y, 32))))
+            let end := add(points.offset, points.length)
+            for {
+                let y := add(points.offset, 64)
+            } lt(y, end) {
+                y := add(y, 128)
+            } {
+                found := or(found, iszero(or(calldataload(y), calldataload(add(y, 32)))))
+            }
         }
     }
 }

@@ -82,7 +82,7 @@ contract LoIBallotBox is ILoIBallotBox, BallotKeys, LogBlocks {
         bytes32 context = keccak256(
             abi.encode(BALLOT_TAG, block.chainid, address(this), msg.sender, number, voter, vote.counter)
         );
-        if (!BallotProof.isValid(ballot[:BallotProof.LENGTH], context, _ballotKey())) revert InvalidBallot();
+        if (!BallotProof.isValid(ballot, context, _ballotKey())) revert InvalidBallot();
 
         _addToSum(record.a, ballot, 0);
         _addToSum(record.b, ballot, 128);

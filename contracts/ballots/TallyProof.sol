@@ -63,7 +63,7 @@ library TallyProof {
         equation.terms = new uint256[]((2 + 4 * threshold) * 5);
         for (uint256 i = 0; i < threshold; ++i) {
             bytes calldata share = shares[i * SHARE_LENGTH:(i + 1) * SHARE_LENGTH];
-            if (G1.isInfinity(share, 32) || G1.isInfinity(share, 160) || G1.isInfinity(share, 288)) return false;
+            if (G1.holdsInfinity(share[32:416])) return false;
             _addShare(equation, share, 2 + threshold + 3 * i, _lagrange(shares, G1.word(share, 0)));
         }
         G1.setTerm(equation.terms, 0, G1.generator(), claim.total + Q - equation.generator);
@@ -80,9 +80,9 @@ library TallyProof {
         uint256 v = uint256(keccak256(abi.encode(equation.seed, term)));
         uint256 u = v >> 128;
         v = uint128(v);
-        G1.setTerm(equation.terms, term, G1.read(share, 32), addmod(lambda, mulmod(v, c, Q), Q));
-        G1.setTerm(equation.terms, term + 1, G1.read(share, 160), u);
-        G1.setTerm(equation.terms, term + 2, G1.read(share, 288), v);
+        G1.setTerm(equation.terms, term, share, 32, addmod(lambda, mulmod(v, c, Q), Q));
+        G1.setTerm(equation.terms, term + 1, share, 160, u);
+        G1.setTerm(equation.terms, term + 2, share, 288, v);
         uint256 z = G1.word(share, 416);
         equation.generator = addmod(equation.generator, mulmod(u, z, Q), Q);
         equation.a = addmod(equation.a, mulmod(v, z, Q), Q);
