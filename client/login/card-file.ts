@@ -20,7 +20,12 @@ export interface SignedFile {
 }
 
 function malformed(): LoIError {
-  return new LoIError("invalid_signed_file", "this is not a signed file; sign the challenge as CAdES (.p7m), not PDF");
+  const advice = "sign the challenge as CAdES (.p7m) or ASiC-E (.asice), not PDF";
+  return new LoIError("invalid_signed_file", `this is not a signed file; ${advice}`);
+}
+
+export function invalidFile(reason: string = "is damaged; sign the challenge again"): LoIError {
+  return new LoIError("invalid_signed_file", `the signed file ${reason}`);
 }
 
 /** One BER value within the limits, or nothing if the bytes are not BER. */
@@ -75,10 +80,14 @@ function openLayer(binary: Uint8Array): SignedFile {
   return { signedData, content: octetsOf(childrenOf(content)[0]) };
 }
 
-export function openSignedFile(file: Uint8Array): SignedFile {
+export function requireSignedFileSize(file: Uint8Array): void {
   if (file.length > MAX_SIGNED_FILE_BYTES) {
     throw new LoIError("too_large", `the signed file is larger than ${MAX_SIGNED_FILE_BYTES} bytes`);
   }
+}
+
+export function openSignedFile(file: Uint8Array): SignedFile {
+  requireSignedFileSize(file);
   let binary = unarmor(file);
   if (!binary) throw malformed();
   for (let layer = 1; layer <= MAX_SIGNED_LAYERS; layer++) {

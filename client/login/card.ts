@@ -10,7 +10,8 @@ import type { Network } from "../network/network";
 import type { Login, TokenOptions } from "../tokens/request";
 import { requireOptions } from "../tokens/wire";
 import { expiryOf, readChallenge, writeChallenge, type ChallengeTerms } from "./card-challenge";
-import { openSignedFile } from "./card-file";
+import { isZip, signedContent } from "./card-container";
+import { invalidFile, openSignedFile } from "./card-file";
 
 /** A `month` limits the challenge to that month. Any of the other options limits it to exactly those given. */
 export interface CardLoginOptions extends Pick<TokenOptions, "month" | "anonymous" | "age" | "crossCountry"> {
@@ -22,7 +23,7 @@ export interface CardLoginOptions extends Pick<TokenOptions, "month" | "anonymou
 
 const savedSchema = z.object({ version: z.literal(1), challenge: z.string(), replyKey: z.string() });
 
-/** A login with an identity card: have the user sign `challenge` in the card's app, then call `finish`. */
+/** A login with an identity card: have the user sign `challenge` in the card's app, then call `finishFile`. */
 export class CardLogin {
   readonly #replyKey: ReplyKey;
   readonly #terms: ChallengeTerms;
@@ -83,10 +84,20 @@ export class CardLogin {
     return JSON.stringify({ version: 1, challenge: this.challenge, replyKey: this.#replyKey.exportSecret() });
   }
 
-  /** Takes the bytes of the .p7m file. The nodes check its signature; this keeps any other document from them. */
+  /** Takes the bytes of a .p7m or .asice file. The nodes check its signature; this keeps other documents from them. */
+  async finishFile(signedFile: Uint8Array): Promise<Login> {
+    return this.#loginWith(signedFile, await signedContent(signedFile));
+  }
+
+  /** As `finishFile`, for a .p7m file alone. */
   finish(signedFile: Uint8Array): Login {
+    if (isZip(signedFile)) throw invalidFile("is a container such as .asice, which only finishFile opens");
+    return this.#loginWith(signedFile, openSignedFile(signedFile).content);
+  }
+
+  #loginWith(signedFile: Uint8Array, content: Uint8Array): Login {
     const { provider, nonce } = this.#terms;
-    if (readChallenge(openSignedFile(signedFile).content).nonce !== nonce) {
+    if (readChallenge(content).nonce !== nonce) {
       throw new LoIError("wrong_nonce", "the signed file holds another challenge; sign the one that was just made");
     }
     return { provider, replyKey: this.#replyKey, credential: { signedFile: base64.encode(signedFile) } };

@@ -27,10 +27,10 @@ export class Authority {
   readonly #issued = new Map<bigint, number | undefined>();
   readonly responder: Signer;
 
-  /** `url` is where `${url}/ocsp` and `${url}/crl` are served. */
+  /** `sources` go into the certificates that it issues. */
   constructor(
     readonly signer: Signer,
-    readonly url: string,
+    private readonly sources: Pick<CertificateFields, "ocspUrl" | "crlUrl"> = {},
   ) {
     this.responder = new Signer(
       { name: [[OID.commonName, "Test OCSP responder"]], purposes: [OID.ocspSigning] },
@@ -39,7 +39,7 @@ export class Authority {
   }
 
   issue(fields: CertificateFields): Signer {
-    const issued = new Signer({ ocspUrl: `${this.url}/ocsp`, crlUrl: `${this.url}/crl`, ...fields }, this.signer);
+    const issued = new Signer({ ...this.sources, ...fields }, this.signer);
     this.#issued.set(issued.serial, undefined);
     return issued;
   }
@@ -60,6 +60,12 @@ export class Authority {
       extensions.length > 0 && tagged(0, sequence(...extensions)),
     );
     return encode(this.signer.seal(body));
+  }
+
+  /** Whether an OCSP request is about a certificate that this CA issued. */
+  isAskedBy(request: Uint8Array): boolean {
+    const { requestList } = pki.OCSPRequest.fromBER(Uint8Array.from(request)).tbsRequest;
+    return requestList.some(({ reqCert }) => this.#issued.has(reqCert.serialNumber.toBigInt()));
   }
 
   /** Throws if `request` is not an OCSP request. */

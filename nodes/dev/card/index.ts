@@ -9,46 +9,60 @@ import { writeAtomically } from "../../common/files";
 import { errorHandler } from "../../common/http-errors";
 import { listen } from "../../common/listen";
 import { createLogger } from "../../common/log";
-import { OID } from "../../issuer/providers/card/oids";
 import type { StandIn, StandInContext } from "../stand-in";
 import { Authority } from "./authority";
-import { layoutOf } from "./layouts";
+import { packContainer, xadesSignature } from "./container";
+import { serveItaly } from "./italy";
+import { caFields, layoutOf } from "./layouts";
 import { CARD_PROVIDERS, findPerson, type CardProvider, type Person } from "./people";
-import { DAY_MS, Signer, type CertificateFields } from "./signer";
+import { serveCrl, serveOcsp } from "./serve";
+import { DAY_MS, Signer } from "./signer";
 
-const signRequestSchema = z.strictObject({ holder: z.string().max(320), content: z.base64() });
-
-/** OCSPResponseStatus malformedRequest. */
-const MALFORMED_REQUEST = Uint8Array.of(0x30, 3, 0x0a, 1, 1);
+const signRequestSchema = z.strictObject({
+  holder: z.string().max(320),
+  content: z.base64(),
+  /** Asks for an .asice container, in which the content has this name. */
+  containedAs: z.string().min(1).max(255).optional(),
+});
 
 export async function startCards({ folder }: StandInContext): Promise<StandIn> {
   const app = express();
   const server = await listen(createServer(app), "127.0.0.1", 0);
   const providers: StandIn["providers"] = {};
   for (const provider of CARD_PROVIDERS) {
-    const path = join(folder, "cards", `${provider}.pem`);
-    const chain = serveCountry(app, server.url, provider).signer.chain;
-    writeAtomically(path, chain.map(({ pem }) => pem).join(""), { replace: true });
-    providers[provider] = { type: "card", anchors: [path] };
+    const [path, url] = [join(folder, "cards", `${provider}.pem`), `${server.url}/${provider}`];
+    const { issuing, crls } = provider === "dic.it" ? italianCa(app, url) : plainCa(app, url, provider);
+    serveCards(app, provider, issuing);
+    writeAtomically(path, issuing.signer.chain.map(({ pem }) => pem).join(""), { replace: true });
+    providers[provider] = { type: "card", anchors: [path], crls };
   }
   app.use(errorHandler(createLogger("error")));
   return { providers, devnet: { cards: server.url }, close: () => server.close() };
 }
 
-/** Returns the country's issuing CA. */
-function serveCountry(app: Express, url: string, provider: CardProvider): Authority {
-  const ca = (role: string, pathLength: number): CertificateFields => ({
-    name: [
-      [OID.country, provider.slice(-2).toUpperCase()],
-      [OID.commonName, `League of Identity test ${role}, not for real use`],
-    ],
-    pathLength,
-    notBefore: Date.now() - 3650 * DAY_MS,
-  });
-  const root = new Authority(new Signer(ca("root", 1)), `${url}/${provider}/root`);
-  const issuing = new Authority(root.issue(ca("issuing CA", 0)), `${url}/${provider}/issuing`);
-  for (const authority of [root, issuing]) serveAuthority(app, authority);
+interface CountryCa {
+  issuing: Authority;
+  crls?: string[];
+}
 
+/** A devnet must not call the real addresses, and nodes know the root's list only there. So the config names it. */
+function italianCa(app: Express, url: string): CountryCa {
+  const { issuing } = serveItaly(app, { lists: `${url}/lists`, movedLists: `${url}/movedLists`, ocsp: `${url}/ocsp` });
+  return { issuing: issuing[0], crls: [`${url}/lists/cierootca.crl`] };
+}
+
+function plainCa(app: Express, url: string, provider: CardProvider): CountryCa {
+  const serve = (role: string, signer: Signer): Authority => {
+    const authority = new Authority(signer, { ocspUrl: `${url}/${role}/ocsp`, crlUrl: `${url}/${role}/crl` });
+    serveOcsp(app, `/${provider}/${role}/ocsp`, authority);
+    serveCrl(app, `/${provider}/${role}/crl`, authority);
+    return authority;
+  };
+  const root = serve("root", new Signer(caFields(provider, "root", 1)));
+  return { issuing: serve("issuing", root.issue(caFields(provider, "issuing CA", 0))) };
+}
+
+function serveCards(app: Express, provider: CardProvider, issuing: Authority): void {
   // A card is made when it is first used, since RSA keys are slow to make.
   const cards = new Map<Person, Signer>();
   const cardOf = (person: Person): Signer => {
@@ -58,23 +72,10 @@ function serveCountry(app: Express, url: string, provider: CardProvider): Author
     cards.set(person, card);
     return card;
   };
-  app.post(`/${provider}/sign`, express.json({ limit: 2 * MAX_SIGNED_FILE_BYTES }), ({ body }, response) => {
-    const { holder, content } = validate(signRequestSchema, body, "the request", "invalid_request");
-    const signed = cardOf(findPerson(holder)).signFile(Buffer.from(content, "base64"));
+  app.post(`/${provider}/sign`, express.json({ limit: 2 * MAX_SIGNED_FILE_BYTES }), async ({ body }, response) => {
+    const { holder, content, containedAs: name } = validate(signRequestSchema, body, "the request", "invalid_request");
+    const [card, bytes] = [cardOf(findPerson(holder)), Buffer.from(content, "base64")];
+    const signed = name ? await packContainer(name, bytes, [xadesSignature(card, name, bytes)]) : card.signFile(bytes);
     response.json({ signedFile: Buffer.from(signed).toString("base64") });
-  });
-  return issuing;
-}
-
-function serveAuthority(app: Express, authority: Authority): void {
-  const { pathname } = new URL(authority.url);
-  app.get(`${pathname}/crl`, (_request, response) => void response.type("application/pkix-crl").send(authority.crl()));
-  app.post(`${pathname}/ocsp`, express.raw({ type: "application/ocsp-request" }), ({ body }, response) => {
-    response.type("application/ocsp-response");
-    try {
-      response.send(authority.answer(body as Uint8Array));
-    } catch {
-      response.send(MALFORMED_REQUEST);
-    }
   });
 }

@@ -1,16 +1,19 @@
-// Identity cards: the credential is a challenge, signed with the card as a CMS file.
+// Identity cards: the credential is a challenge, signed with the card as a CMS file or in an ASiC-E container.
 import { LoIError } from "../../../../client/errors";
 import { cardCredentialSchema, readChallenge } from "../../../../client/login/card-challenge";
-import { openSignedFile, type SignedFile } from "../../../../client/login/card-file";
+import { isZip, openContainer } from "../../../../client/login/card-container";
+import { openSignedFile } from "../../../../client/login/card-file";
 import { readCredential, type Provider, type ProviderContext } from "../provider";
 import { readCertificates } from "./certificate-files";
 import { Anchors, faultOf, type Chain } from "./chain";
+import { readCmsSigners } from "./cms";
 import { COUNTRIES } from "./countries";
 import { Revocation } from "./revocation";
 import type { CardSettings } from "./settings";
-import { checkSigner, readSigners } from "./signers";
+import type { Signatures } from "./signers";
 import { attestationOf, holderOf } from "./subject";
 import { checkTerms } from "./terms";
+import { readXadesSigners } from "./xades";
 
 export { cardSettingsSchema } from "./settings";
 
@@ -39,14 +42,17 @@ export function cardProvider(settings: CardSettings, context: ProviderContext): 
     throw new LoIError("invalid_config", `one of the anchors of ${name} is not the certificate of a CA`);
   }
   const anchors = new Anchors(listed);
-  const revocation = new Revocation(settings, anchors, context);
+  const revocation = new Revocation(settings, anchors, context, country.rootList);
 
   return {
     options: country.hasIdentifier ? ["anonymous", "age", "crossCountry"] : ["age", "crossCountry"],
     login: { type: "card" },
     async attest(claim) {
       const { signedFile } = readCredential(cardCredentialSchema, claim.credential);
-      const file = openSignedFile(Buffer.from(signedFile, "base64"));
+      const bytes = Buffer.from(signedFile, "base64");
+      const file = isZip(bytes)
+        ? await readXadesSigners(await openContainer(bytes))
+        : readCmsSigners(openSignedFile(bytes));
       const [chain, ...others] = signingCards(file, anchors, settings, now());
       checkTerms(readChallenge(file.content), claim, name, now());
       const holder = holderOf(chain[0], country);
@@ -64,15 +70,15 @@ export function cardProvider(settings: CardSettings, context: ProviderContext): 
 }
 
 /** The chains of the cards that signed the file. A signer from outside the country's CAs is passed over. */
-function signingCards(file: SignedFile, anchors: Anchors, settings: CardSettings, now: number): [Chain, ...Chain[]] {
-  const { signers, certificates } = readSigners(file);
+function signingCards(file: Signatures, anchors: Anchors, settings: CardSettings, now: number): [Chain, ...Chain[]] {
+  const { signers, certificates } = file;
   const extra = settings.listedIssuersOnly ? [] : certificates;
   const [first, ...others] = signers.flatMap((signer) => {
     const chains = anchors.chainsOf(signer.certificate, extra);
     const faults = chains.map((chain) => faultOf(chain, now, settings.policies));
     const sound = chains.find((_chain, i) => !faults[i]);
     if (!sound && faults[0]) throw faults[0];
-    if (sound) checkSigner(signer, file.content);
+    if (sound) signer.check();
     return sound ? [sound] : [];
   });
   if (first) return [first, ...others];

@@ -8,6 +8,7 @@ import { readCertificates } from "./certificate-files";
 import type { Anchors, Chain } from "./chain";
 import { Crl } from "./crl";
 import { OcspQuery, type Status } from "./ocsp";
+import { followingRedirects } from "./redirects";
 import type { CardSettings } from "./settings";
 
 export const MAX_OCSP_BYTES = 64 * 1024;
@@ -31,6 +32,7 @@ export class Revocation {
     private readonly settings: CardSettings,
     private readonly anchors: Anchors,
     private readonly context: ProviderContext,
+    private readonly rootList?: string,
   ) {
     this.#answers = new Cache(CACHED_OCSP_ANSWERS, context.now);
     this.#lists = new Cache(CACHED_CRL_BYTES, context.now);
@@ -62,7 +64,8 @@ export class Revocation {
   async #statusOf(certificate: Certificate, issuer: Certificate): Promise<Status> {
     const { ocsp, crls } = this.settings;
     const responders = ocsp === false ? [] : ocsp && !certificate.isCa ? [ocsp] : certificate.ocspUrls;
-    const ownLists = certificate.crlUrls;
+    const rootList = this.#rootListFor(certificate);
+    const ownLists = rootList.length > 0 ? [] : certificate.crlUrls;
     let failure: LoIError | undefined;
     for (const url of responders) {
       try {
@@ -74,7 +77,7 @@ export class Revocation {
       }
     }
     let badList: LoIError | undefined;
-    for (const url of new Set([...crls, ...ownLists])) {
+    for (const url of new Set([...crls, ...rootList, ...ownLists])) {
       const list = await this.#list(url, issuer);
       if (list instanceof Crl && list.covers(certificate)) return list.has(certificate) ? "revoked" : "good";
       if (list instanceof LoIError && list.code === "provider_unavailable") failure = list;
@@ -89,6 +92,13 @@ export class Revocation {
     if (!failure && this.anchors.isListed(certificate)) return "good";
     const cause = failure?.message ?? "neither the certificate nor the node's config names a source for it";
     throw new LoIError("revocation_unavailable", `revocation cannot be checked now (${cause})`);
+  }
+
+  /** The country's own address of its root's list, for a CA that names any list on that host. */
+  #rootListFor({ isCa, crlUrls }: Certificate): string[] {
+    const { rootList } = this;
+    if (!isCa || rootList === undefined) return [];
+    return crlUrls.some((url) => new URL(url).hostname === new URL(rootList).hostname) ? [rootList] : [];
   }
 
   #ask(url: string, certificate: Certificate, issuer: Certificate): Promise<Status> {
@@ -122,7 +132,8 @@ export class Revocation {
 
   async #fetch(url: string, options: CallOptions): Promise<Uint8Array> {
     const name = new URL(url).host;
-    const { status, body } = await callProvider({ ...this.context, name }, url, { ...options, allowPlainHttp: true });
+    const context = { ...this.context, name, fetch: followingRedirects(this.context.fetch) };
+    const { status, body } = await callProvider(context, url, { ...options, allowPlainHttp: true });
     if (status !== 200) throw unavailable(`${name} answered HTTP ${status}`);
     return body;
   }

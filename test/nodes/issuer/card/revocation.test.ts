@@ -147,7 +147,7 @@ describe("revocation of cards", () => {
     });
 
     it("must be whole, and signed by the card's own CA", async () => {
-      const twin = new Authority(new Signer(caFields("Issuing", 0)), pki.url);
+      const twin = new Authority(new Signer(caFields("Issuing", 0)));
       for (const list of [twin.crl(), pki.root.crl(), pki.ca.crl().subarray(0, 100), utf8("<html>")]) {
         serve(list);
         await refused("invalid_crl", crlOnly);

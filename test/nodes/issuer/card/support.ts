@@ -1,6 +1,7 @@
 import { createServer } from "node:http";
 import { writeFileSync } from "node:fs";
 import { utf8 } from "../../../../client/encoding/bytes";
+import type { Fetch } from "../../../../client/http/fetch";
 import { Month } from "../../../../client/identity/month";
 import { writeChallenge } from "../../../../client/login/card-challenge";
 import { listen } from "../../../../nodes/common/listen";
@@ -41,7 +42,7 @@ export function pemFile(...signers: Signer[]) {
 }
 
 /** One node's card provider. `clock.skew` moves its clock. */
-export function providerWith(settings: object, name = "dic.it") {
+export function providerWith(settings: object, name = "dic.it", fetch: Fetch = globalThis.fetch) {
   const clock = { skew: 0 };
   const logs: string[] = [];
   const provider = cardProvider(cardSettingsSchema(".").parse({ type: "card", ...settings }), {
@@ -78,7 +79,7 @@ export async function routeServer() {
 export async function testPki() {
   const server = await routeServer();
   const authority = (signer: Signer, path: string) => {
-    const made = new Authority(signer, server.url + path);
+    const made = new Authority(signer, { ocspUrl: `${server.url}${path}/ocsp`, crlUrl: `${server.url}${path}/crl` });
     server.routes.set(`${path}/ocsp`, (request) => made.answer(request));
     server.routes.set(`${path}/crl`, () => made.crl());
     return made;

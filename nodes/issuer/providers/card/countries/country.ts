@@ -21,6 +21,11 @@ export interface Country {
   /** Goes before a personal code under `dic`, so that two countries never share a subject. */
   prefix: string;
   hasIdentifier: boolean;
+  /**
+   * The https address of the root's CRL, where the issuing CAs name a wrong one. If another root signed what is there,
+   * the CA has no source.
+   */
+  rootList?: string;
   /** Nothing if the fields hold no valid personal code. */
   read(fields: CardFields): Holder | undefined;
 }

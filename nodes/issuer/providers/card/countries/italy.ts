@@ -34,6 +34,8 @@ export const italy: Country = {
   code: "IT",
   prefix: "",
   hasIdentifier: true,
+  // SUBCA1 names the list that it signs itself, and both roots' CAs name this one.
+  rootList: "https://ldap.cie.interno.gov.it/cierootca.crl",
   read({ commonName, serialNumber, notBefore }) {
     const [, named, rest = ""] = /^([A-Z0-9]{16})\/(.*)$/s.exec(commonName) ?? [];
     const code = /^TINIT-(.*)$/s.exec(serialNumber)?.[1] ?? named;
