@@ -5,11 +5,13 @@ import { startEthereum } from "./ethereum";
 import { startFacebook } from "./facebook";
 import { startGoogle } from "./google";
 import { startInstagram } from "./instagram";
+import { startMicrosoft } from "./microsoft";
 import { startNintendo } from "./nintendo";
 import type { StandIn, StandInContext, StartStandIn } from "./stand-in";
 
 export const STAND_INS: StartStandIn[] = [
   startGoogle,
+  startMicrosoft,
   startAcme,
   startFacebook,
   startInstagram,

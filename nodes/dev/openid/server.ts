@@ -16,22 +16,25 @@ export interface OpenIdOptions {
   service: string;
   /** The claims of a typed account. Throws if the text is no account. */
   claimsOf: (account: string) => AccountClaims;
+  /** What follows the origin in the issuer's name. */
+  issuerPath?: string;
   configuration: Configuration;
   /** Adds the service's other routes. */
   extend?: (app: Express, provider: Provider, accounts: Map<string, AccountClaims>) => void;
 }
 
-export async function startOpenId({ service, claimsOf, configuration, extend }: OpenIdOptions): Promise<Listening> {
+/** The result's `url` is the issuer. */
+export async function startOpenId(options: OpenIdOptions): Promise<Listening> {
+  const { service, claimsOf, issuerPath = "", configuration, extend } = options;
   const app = express();
   const listening = await listen(createServer(app), "127.0.0.1", 0);
   const key = generateKeyPairSync("rsa", { modulusLength: 2048 }).privateKey.export({ format: "jwk" });
   const accounts = new Map<string, AccountClaims>();
-  const provider = new Provider(listening.url, {
+  const provider = new Provider(listening.url + issuerPath, {
     adapter: memoryAdapter,
     jwks: { keys: [{ ...key, kid: randomUUID(), alg: "RS256", use: "sig" }] },
     cookies: { keys: [randomUUID()], names: { session: SESSION_COOKIE } },
     ttl: { AccessToken: HOUR, IdToken: HOUR, Grant: HOUR, Interaction: HOUR, Session: HOUR, AuthorizationCode: 600 },
-    features: { devInteractions: { enabled: false }, rpInitiatedLogout: { enabled: false } },
     conformIdTokenClaims: false,
     expiresWithSession: () => false,
     clientBasedCORS: () => true,
@@ -44,6 +47,7 @@ export async function startOpenId({ service, claimsOf, configuration, extend }: 
       context.body = plainPage("The login failed", `<p>${escapeHtml(`${error}: ${error_description}`)}</p>`);
     },
     ...configuration,
+    features: { devInteractions: { enabled: false }, rpInitiatedLogout: { enabled: false }, ...configuration.features },
   });
 
   // With no session, every login asks for the account, so one browser can play several people.
@@ -58,10 +62,11 @@ export async function startOpenId({ service, claimsOf, configuration, extend }: 
     const { params } = await provider.interactionDetails(request, response);
     const grant = new provider.Grant({ accountId: claims.sub, clientId: String(params.client_id) });
     grant.addOIDCScope(String(params.scope));
+    grant.addOIDCClaims(["email", "email_verified"]);
     const result = { login: { accountId: claims.sub }, consent: { grantId: await grant.save() } };
     await provider.interactionFinished(request, response, result);
   });
   extend?.(app, provider, accounts);
-  app.use(provider.callback());
-  return listening;
+  app.use(issuerPath || "/", provider.callback());
+  return { ...listening, url: provider.issuer };
 }
