@@ -35,11 +35,12 @@ describe("loi token at each provider", () => {
   for (const [args, expected] of [
     ["-P google.phone --dev-login +12025550143 --phone 001-202-555-0143", /google.phone\.\.\+12025550143\.\./],
     [
-      `-P facebook --dev-login ${ALICE} --friends 99 -anon --group --scope x`,
+      `-P facebook --dev-login ${ALICE} --friends 99 -anon --group --scope X`,
       /\.\.x:\w{64}@oldcrypto.com\..*\.99\.\.1\./,
     ],
     [`-P google+facebook --dev-login ${ALICE}`, /facebook\+google\.\.alice@/],
     ["-P instagram --dev-login alice --friends 1000", /instagram\.\.\d{17}\..*\.1000\./],
+    ["-P instagram --dev-login wrapped --friends 1000", /instagram\.\.\d{17}\..*\.1000\./],
     ["-P nintendo --dev-login mario", /nintendo\.\.\w{16}\./],
     ["-P eth --dev-login alice --friends 1", RegExp(`eth..${parseEther("100")}@0x`)],
   ] as const) {
@@ -57,6 +58,13 @@ describe("loi token at each provider", () => {
     const { status, stderr } = await loi(["token", "-A", file], { env: net.env() });
     expect(status).to.equal(1);
     expect(stderr).to.contain("pin_taken").and.not.to.contain(token);
+  });
+
+  it("does not let LOI_ACCESS_TOKEN stand in the way of a login that takes none", async () => {
+    const env = { ...net.env(), LOI_ACCESS_TOKEN: "left over from another command" };
+    const run = startLoi(["token", "-P", "facebook+google", "--no-browser"], { env });
+    await run.waitFor(/LOI_ACCESS_TOKEN is not used[^]*Log in at this address/);
+    await run.stop();
   });
 
   it("derives the same reply key from the frozen pin secret", async () => {
@@ -112,6 +120,12 @@ describe("loi token at each provider", () => {
     ["token -P contract", 2, "needs --policy"],
     ["token --keystore x", 2, "--keystore is not for google"],
     ["token -P eth -A x", 2, "-A is not for eth"],
+    ["token -A ./tokens/googel.txt", 1, "no such file"],
+    ["token -A x --redirect-uri https://app.example/", 2, "not both"],
+    ["token --redirect-uri localhost:8400", 2, "a whole address"],
+    ["token -P nintendo --redirect-uri https://app.example/", 2, "not for nintendo"],
+    ["token -t 3", 2, "threshold is 2"],
+    ["token --anonymous --scope a_b", 2, "--scope takes"],
     ["token -A -", 1, "larger than 65536 bytes", "a".repeat(65537)],
     ["policy after 2027-01-31", 2, "with its zone"],
     [`policy holders --erc20 0x${"11".repeat(20)}`, 1, "no contract at"],

@@ -16,7 +16,11 @@ import { MAX_PASTED_BYTES, readPasted } from "./paste";
 
 export interface AccessTokenFlags {
   accessToken?: string;
+  redirectUri?: string;
 }
+
+/** A mistyped path must not go to the nodes as an access token. */
+const PATH_LIKE = /^(\.{0,2}|~|[a-z]:)[/\\]|\.(txt|json|token)$/i;
 
 const secretFileSchema = z.strictObject({ version: z.literal(1), secret: hexField(32) });
 
@@ -35,15 +39,23 @@ export const accessTokenFlow: Flow<AccessTokenFlags> = {
 };
 
 /** The login of `-A` or of `LOI_ACCESS_TOKEN`, if there is one. */
-export async function givenTokenLogin({ provider, flags }: FlowContext<AccessTokenFlags>): Promise<Login | undefined> {
-  const { accessToken, devLogin } = flags;
+export async function givenTokenLogin(context: FlowContext<AccessTokenFlags>): Promise<Login | undefined> {
+  const { network, provider, flags } = context;
+  const { accessToken, devLogin, redirectUri } = flags;
   if (accessToken === undefined) {
-    const token = devLogin === undefined ? process.env.LOI_ACCESS_TOKEN : undefined;
-    return token ? loginWith(provider, token) : undefined;
+    const token = process.env.LOI_ACCESS_TOKEN;
+    if (!token || devLogin !== undefined || redirectUri !== undefined) return undefined;
+    // It may have been set for another provider, and must not stand in the way of one that takes none.
+    const usable = !provider.includes("+") && (await network.published(provider, "pinning"));
+    note(
+      usable ? "using the access token in LOI_ACCESS_TOKEN" : `LOI_ACCESS_TOKEN is not used: ${provider} takes none`,
+    );
+    return usable ? loginWith(provider, token) : undefined;
   }
+  if (redirectUri !== undefined) throw usageError("give -A or --redirect-uri, not both");
   if (devLogin !== undefined) throw usageError("give -A or --dev-login, not both");
   if (accessToken === "-") return loginWith(provider, await readPasted("the access token"));
-  if (!existsSync(accessToken)) return loginWith(provider, accessToken);
+  if (!existsSync(accessToken) && !PATH_LIKE.test(accessToken)) return loginWith(provider, accessToken);
   return loginWith(provider, readText(accessToken, "the file with the access token,", MAX_PASTED_BYTES));
 }
 

@@ -4,7 +4,7 @@ import { oidcLoginSettingsSchema } from "../../../client/login/oidc-settings";
 import type { Network } from "../../../client/network/network";
 import { signInAs } from "../../../nodes/dev/browser";
 import { openLoginPage } from "../support/open";
-import { note } from "../support/output";
+import { note, usageError } from "../support/output";
 import { givenTokenLogin, type AccessTokenFlags } from "./access-token";
 import type { Flow } from "./flow";
 import { readPasted } from "./paste";
@@ -14,16 +14,22 @@ interface BrowserFlags extends AccessTokenFlags {
   devLogin?: string;
   /** False with `--no-browser`. */
   browser?: boolean;
-  redirectUri?: string;
 }
 
 export const browserFlow: Flow<BrowserFlags> = {
   addOptions(command) {
-    command.option("--redirect-uri <uri>", "end the login at this registered address, and paste where you arrive");
+    command.option(
+      "--redirect-uri <uri>",
+      "end the login at this registered address, and paste where you arrive",
+      redirectAddress,
+    );
   },
 
   async logIn(context) {
     const { network, provider, options, flags } = context;
+    if (provider === "nintendo" && flags.redirectUri !== undefined) {
+      throw usageError("--redirect-uri is not for nintendo, whose address is fixed");
+    }
     let login = await givenTokenLogin(context);
     if (login) return login;
     const redirects = new Map<string, Redirect>();
@@ -40,6 +46,13 @@ export const browserFlow: Flow<BrowserFlags> = {
     }
   },
 };
+
+function redirectAddress(text: string): string {
+  const address = text.trim();
+  // `localhost:8400` would parse, with `localhost` as its scheme.
+  if (URL.canParse(address) && /^[^:]+:\/[^#]*$/.test(address)) return address;
+  throw usageError("--redirect-uri takes a whole address with no #, such as https://app.oldcrypto.com/");
+}
 
 /** Adds a listener for each part of a provider. Parts with one address share one, since a port opens only once. */
 async function listenForEach(network: Network, provider: string, redirects: Map<string, Redirect>): Promise<void> {

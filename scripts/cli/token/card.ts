@@ -4,19 +4,23 @@ import { utf8 } from "../../../client/encoding/bytes";
 import { LoIError } from "../../../client/errors";
 import { CardLogin } from "../../../client/login/card";
 import { CHALLENGE_MINUTES, readChallenge } from "../../../client/login/card-challenge";
-import { MAX_SIGNED_FILE_BYTES, openSignedFile } from "../../../client/login/card-file";
+import { signedContent } from "../../../client/login/card-container";
+import { MAX_SIGNED_FILE_BYTES } from "../../../client/login/card-file";
 import type { Login } from "../../../client/tokens/request";
 import { readBytes, readText, writeAtomically } from "../../../nodes/common/files";
 import { signWithMadeUpCard } from "../../../nodes/dev/card/remote";
 import { homePath } from "../support/home";
-import { note, usageError } from "../support/output";
+import { note, printJson, usageError } from "../support/output";
 import type { Flow, FlowContext } from "./flow";
 
 interface CardFlags {
   challenge?: string;
   signed?: string;
+  accessToken?: string;
+  json?: boolean;
 }
 
+const ESTONIA = "dic.ee";
 const FOLDER = "challenges";
 /** Well past the challenge's end, so that a late user is told that it expired, not that it is unknown. */
 const KEEP_MS = 24 * 60 * 60_000;
@@ -27,7 +31,7 @@ export const cardFlow: Flow<CardFlags> = {
   addOptions(command) {
     command
       .option("-j, --challenge <file>", "identity cards: write the challenge to sign")
-      .option("-s, --signed <file>", "identity cards: log in with the signed challenge (.p7m)");
+      .option("-s, --signed <file>", "identity cards: log in with the signed challenge (.p7m or .asice)");
   },
 
   async logIn(context) {
@@ -37,24 +41,34 @@ export const cardFlow: Flow<CardFlags> = {
       const steps = "first -j challenge.json, then sign that file with the card, then -s challenge.json.p7m";
       throw usageError(`a card takes two commands: ${steps}`);
     }
+    // The PoC's commands have `-A null`.
+    if ((flags.accessToken ?? "null") !== "null")
+      throw usageError(`-A is not for ${provider}: a card signs a challenge`);
+    if (challenge === "-") throw usageError("-j takes the name of a file, which the card's app then opens");
     forgetOld();
     if (signed !== undefined) return finish(context, signed);
     const started = await CardLogin.start(network, { provider, ...options });
     if (challenge === undefined) {
-      return started.finish(await signWithMadeUpCard(file.devnet, provider, devLogin ?? "", utf8(started.challenge)));
+      const name = provider === ESTONIA ? "challenge.json" : undefined;
+      return started.finishFile(
+        await signWithMadeUpCard(file.devnet, provider, devLogin ?? "", utf8(started.challenge), name),
+      );
     }
     const replace = holdsChallenge(challenge);
     writeAtomically(savedPath(readChallenge(utf8(started.challenge)).nonce), started.save(), { secret: true });
     writeAtomically(challenge, started.challenge, { replace });
     note(`Read ${challenge} and sign it with your card within ${CHALLENGE_MINUTES} minutes. Then run:`);
-    note(`  loi token -P ${provider} -s ${challenge}.p7m`);
+    // DigiDoc4 replaces the file's ending, where other apps add one.
+    const signedName = provider === ESTONIA ? `${challenge.replace(/\.\w+$/, "")}.asice` : `${challenge}.p7m`;
+    note(`  loi token -P ${provider} -s ${signedName}`);
+    if (flags.json) printJson({ challenge, expiresAt: started.expiresAt });
     return undefined;
   },
 };
 
-function finish({ network, provider, options }: FlowContext<CardFlags>, path: string): Login {
+async function finish({ network, provider, options }: FlowContext<CardFlags>, path: string): Promise<Login> {
   const signedFile = readBytes(path, "the signed file", MAX_SIGNED_FILE_BYTES);
-  const terms = readChallenge(openSignedFile(signedFile).content);
+  const terms = readChallenge(await signedContent(signedFile));
   if (terms.provider !== provider) throw usageError(`this challenge is for -P ${terms.provider}`);
   if (!existsSync(savedPath(terms.nonce))) {
     const reason = "is someone else's, was made with another LOI_HOME, or is more than a day old";
@@ -67,7 +81,7 @@ function finish({ network, provider, options }: FlowContext<CardFlags>, path: st
   options.anonymous ??= anonymous;
   options.age ??= age;
   options.crossCountry ??= crossCountry;
-  return started.finish(signedFile);
+  return started.finishFile(signedFile);
 }
 
 /** An earlier challenge may be replaced, but no other file. */

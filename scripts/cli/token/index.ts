@@ -6,7 +6,8 @@ import type { NodeAnswer } from "../../../client/network/ask";
 import { Network } from "../../../client/network/network";
 import type { TokenOptions } from "../../../client/tokens/request";
 import { parsePolicy } from "../../../client/tokens/policy";
-import { requireOptions } from "../../../client/tokens/wire";
+import { requireOptions, tokenOptionsSchema } from "../../../client/tokens/wire";
+import { withExamples } from "../support/examples";
 import { addIdentityOptions, type IdentityFlags } from "../support/identity-flags";
 import { addKeyOptions } from "../support/keys";
 import { note, print, printJson, usageError } from "../support/output";
@@ -40,7 +41,7 @@ interface Flags extends IdentityFlags, NodeFlags {
 export function define(command: Command): void {
   addKeyOptions(addIdentityOptions(command))
     .option("--group", "the token of your whole domain")
-    .option("--scope <scope>", "with --anonymous: a pseudonym for this scope alone")
+    .option("--scope <scope>", "with --anonymous: a pseudonym for this scope alone", scopeName)
     .option(
       "--policy <chain:address:resource>",
       "with -P contract: the rule that must approve you",
@@ -70,6 +71,21 @@ export function define(command: Command): void {
   const strayFlag = (flow: Flow): string | undefined =>
     [...owners].find(([option, owner]) => owner !== flow && given(option))?.[0].long;
   command.action((flags: Flags) => run(flags, strayFlag));
+  withExamples(
+    command,
+    "loi token",
+    "loi token -P microsoft --group",
+    "loi token -m 2026-11 --anonymous --scope board",
+    "loi token -P dic.it -j challenge.json",
+    "loi token -P dic.it -s challenge.json.p7m",
+    "loi token --dev-login alice@oldcrypto.com",
+  );
+}
+
+function scopeName(text: string): string {
+  const scope = text.trim().toLowerCase();
+  if (tokenOptionsSchema.shape.scope.safeParse(scope).success) return scope;
+  throw usageError("--scope takes 1 to 64 letters, digits and hyphens");
 }
 
 /** `strayFlag` names a flag that was given but belongs to another flow. */
@@ -91,6 +107,10 @@ async function run(flags: Flags, strayFlag: (flow: Flow) => string | undefined):
   };
   const file = await networkFileOf(flags);
   const network = await Network.from(file);
+  const { threshold } = network.committee;
+  if ((flags.threshold ?? threshold) !== threshold) {
+    throw usageError(`-t is ${flags.threshold}, but this network's threshold is ${threshold}`);
+  }
   const [settings, honoured] = await Promise.all([
     network.loginSettings(provider),
     network.published(provider, "options"),

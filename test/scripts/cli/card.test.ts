@@ -2,6 +2,8 @@ import { existsSync, readdirSync, readFileSync, statSync, utimesSync, writeFileS
 import { join } from "node:path";
 import { expect } from "chai";
 import { startCards } from "../../../nodes/dev/card";
+import { Signer } from "../../../nodes/dev/card/signer";
+import { italian } from "../../nodes/issuer/card/support";
 import { loi, loiOk, scratch } from "../../support/cli";
 import { testNetwork, type TestNetwork } from "../../support/network";
 
@@ -55,6 +57,21 @@ describe("loi token with a card", () => {
   it("signs with a made-up card in one step", async () => {
     const { subject } = JSON.parse(await user().ok("token -P dic.be --dev-login elena --age 2005 --json"));
     expect(subject).to.equal("2005@05010199883");
+  });
+
+  it("takes an .asice file, and replaces no signed document", async () => {
+    const { ok, fails, cwd } = user();
+    expect(JSON.parse(await ok("token -P dic.ee -j c.json --json"))).to.have.keys("challenge", "expiresAt");
+    await ok("card sign c.json --holder bruno -o c.asice");
+    await ok("card sign c.json -o c.asice");
+    expect(readFileSync(join(cwd, "c.asice"), "latin1")).to.match(/^PK.*mimetypeapplication\/vnd.etsi.asic-e/s);
+    expect(JSON.parse(await ok("token -P dic.ee -s c.asice --json")).subject).to.equal("49501019992");
+    await fails("card sign c.asice -o ./c.asice", 1, /already exists/);
+
+    writeFileSync(join(cwd, "deed"), "a deed");
+    writeFileSync(join(cwd, "deed.p7m"), new Signer({ name: italian() }).signFile(Buffer.from("a deed")));
+    await fails("card sign deed", 1, /already exists/);
+    await fails("token -P dic.it -j c.json -A some-token", 2, /-A is not for dic.it/);
   });
 
   it("explains its steps, and replaces no other file with a challenge", async () => {
