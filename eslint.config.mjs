@@ -7,6 +7,12 @@ import ts from "typescript-eslint";
 const forbid = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
 const direction = (regex) => ({ regex, message: "Imports run one way: scripts, nodes, client." });
 
+/** The methods of ethers that send or follow a transaction, or read logs. */
+const CHAIN_METHODS = [
+  ...["sendTransaction", "sendUncheckedTransaction", "broadcastTransaction", "getLogs", "queryFilter"],
+  ...["wait", "waitForTransaction", "waitForDeployment", "deploymentTransaction", "getTransactionReceipt"],
+];
+
 export default defineConfig(
   { ignores: ["dist", "artifacts", "cache", "coverage", "client/abi", "devnet"] },
   js.configs.recommended,
@@ -40,6 +46,23 @@ export default defineConfig(
     }),
   },
   { files: ["nodes/dev/**/*.ts"], rules: forbid(direction("^(\\.\\./)+scripts/")) },
+  {
+    files: ["{client,nodes,scripts}/**/*.{ts,tsx}"],
+    ignores: ["client/chain/**"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        ...[
+          `CallExpression > MemberExpression.callee[property.name=/^(${CHAIN_METHODS.join("|")})$/]`,
+          "CallExpression > MemberExpression.callee[property.name='deploy'][object.type='NewExpression']",
+          "Literal[value=/^eth_(send|getLogs|getFilter|newFilter)/]",
+        ].map((selector) => ({
+          selector,
+          message: "Only client/chain sends or follows a transaction, or reads logs.",
+        })),
+      ],
+    },
+  },
   { files: ["**/*.cjs", ".solcover.js"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   {
     files: ["test/**"],

@@ -1,9 +1,10 @@
 // A profile lives on the board alone, and each change is one transaction. So a kill at any point leaves
 // either the old profile or the new, and every machine that has the ego sees the same one.
+import { TransactionError } from "../chain";
 import { utf8 } from "../encoding/bytes";
 import { validate } from "../encoding/json";
 import { LoIError } from "../errors";
-import { inTransactions, type Board } from "../names/board";
+import { inTransactions, type Base, type Board, type RecordSet } from "../names/board";
 import type { Store } from "../names/store";
 import type { ZoneKey } from "../names/zone-key";
 import { contentsOf, dataIn, decode, indexLabel, indexSchema, setOf, type Index } from "./records";
@@ -18,17 +19,14 @@ export class ProfileStore {
   ) {}
 
   async read(): Promise<Index> {
-    const data = dataIn(await this.board.read(this.key.id, indexLabel(this.key)));
-    return data ? decode(indexSchema, data, "the profile") : { attributes: [], credentials: [], tickets: [] };
+    return (await this.#read()).index;
   }
 
   /** Applies `edit` to the present profile, and publishes the labels that differ afterwards. */
   change<T>(edit: (index: Index) => T | Promise<T>): Promise<T> {
-    const { board, key } = this;
+    const { key } = this;
     return this.locks.exclusive("attributes", async () => {
-      // Taken before the read: a change that rests on an older profile could undo a revocation.
-      const nonce = await board.idleNonce();
-      const index = await this.read();
+      const { index, base } = await this.#readToChange();
       const before = contentsOf(key, index);
       const result = await edit(index);
       const after = contentsOf(key, validate(indexSchema, index, "the changed profile", "invalid_attribute"));
@@ -41,8 +39,43 @@ export class ProfileStore {
       }
       const changed = sets.filter(({ label }) => before.get(label)?.json !== after.get(label)?.json);
       const emptied = [...before.keys()].filter((label) => !after.has(label)).map((label) => ({ label, records: [] }));
-      if (changed.length > 0) await board.publishAt(nonce, key, [...changed, ...emptied]);
+      if (changed.length > 0) await this.#publish(base, [...changed, ...emptied]);
       return result;
     });
+  }
+
+  /** The index comes first in `sets`: it holds everything, so it is part of every change. */
+  async #publish(base: Base, sets: RecordSet[], triesLeft: number = 3): Promise<void> {
+    try {
+      await this.board.publishFrom(base, this.key, sets);
+    } catch (error) {
+      // A refused transaction leaves its signed blocks on the chain, where anyone can post them again. So each of
+      // them is outdated with a later block that says what holds now.
+      if (error instanceof TransactionError && error.code === "stale_change" && triesLeft > 0) {
+        const present = await this.#readToChange();
+        const contents = contentsOf(this.key, present.index);
+        const restated = sets.map(({ label }) => {
+          const content = contents.get(label);
+          return content ? setOf(this.key.id, label, content) : { label, records: [] };
+        });
+        await this.#publish(present.base, restated, triesLeft - 1);
+      }
+      throw error;
+    }
+  }
+
+  async #readToChange(): Promise<{ index: Index; base: Base }> {
+    // Taken before the read: a change that rests on an older profile could undo a revocation.
+    const nonce = await this.board.idleNonce();
+    const { index, expiry } = await this.#read();
+    return { index, base: { nonce, expiry } };
+  }
+
+  async #read(): Promise<{ index: Index; expiry: bigint }> {
+    const { board, key } = this;
+    const [block] = await Promise.all([board.liveBlock(key.id, indexLabel(key)), board.requireUnrevoked(key.id)]);
+    const data = dataIn(block?.records ?? []);
+    const index = data ? decode(indexSchema, data, "the profile") : { attributes: [], credentials: [], tickets: [] };
+    return { index, expiry: block?.expiry ?? 0n };
   }
 }

@@ -5,8 +5,9 @@ import { accountBusy } from "../chain/errors";
 import { parseAddress } from "../encoding/address";
 import { LoIError } from "../errors";
 import { openBlock, queryFor, sealBlock, type Query, type RecordBlock } from "./block";
-import { onChain, transact } from "./chain";
+import { onChain, STALE_CHANGE, transact } from "./chain";
 import { ExpiryMarks, nextExpiry } from "./expiries";
+import { guardedPublish } from "./guard";
 import { normalizeLabel } from "./label";
 import { activeRecords, encodeRecords, latest, micros, NEVER, type NameRecord } from "./record";
 import { isNoticeFor, revocationKey, type Revocation } from "./revocation";
@@ -34,6 +35,15 @@ export interface BoardOptions {
 export interface RecordSet {
   label: string;
   records: readonly (Pick<NameRecord, "type" | "data"> & Partial<NameRecord>)[];
+}
+
+/**
+ * What a change was made from: the paying account's nonce, and the expiry of the block under its first label.
+ * @internal
+ */
+export interface Base {
+  nonce: number | undefined;
+  expiry: bigint;
 }
 
 function complete({ records }: RecordSet): NameRecord[] {
@@ -90,7 +100,7 @@ export class Board {
 
   /** Replaces the records of these labels in one transaction: all of them change, or none. */
   publish(key: ZoneKey, sets: readonly RecordSet[]): Promise<TransactionReceipt> {
-    return this.publishAt(undefined, key, sets);
+    return this.publishFrom(undefined, key, sets);
   }
 
   /**
@@ -107,7 +117,7 @@ export class Board {
   }
 
   /** @internal */
-  async publishAt(nonce: number | undefined, key: ZoneKey, sets: readonly RecordSet[]): Promise<TransactionReceipt> {
+  async publishFrom(base: Base | undefined, key: ZoneKey, sets: readonly RecordSet[]): Promise<TransactionReceipt> {
     const wanted = sets.map((set) => ({ query: queryFor(key.id, normalizeLabel(set.label)), records: complete(set) }));
     if (new Set(wanted.map(({ query }) => query.label)).size < sets.length) {
       throw new LoIError("invalid_name", "one label is given twice; put all its records in one set");
@@ -129,8 +139,13 @@ export class Board {
         return { key: query.storageKey.subarray(0, 32), data: sealBlock(key, query, { expiry, records }) };
       });
       await marks.save();
-      const transaction = this.contract.publish.populateTransaction(posts, { nonce });
-      return transact(this.contract, transaction, SPARE_GAS * BigInt(posts.length));
+      // This also sees the changes of programs that sign with no guard, and is all that an old contract allows.
+      if (base && wanted[0] && (await this.#latest(wanted[0].query, base.expiry))) {
+        throw (await this.idleNonce()) === base.nonce ? new LoIError(...STALE_CHANGE) : accountBusy();
+      }
+      const guarded = base && (await guardedPublish(this.contract, key, posts, base.expiry));
+      const transaction = guarded ?? (await this.contract.publish.populateTransaction(posts));
+      return transact(this.contract, { ...transaction, nonce: base?.nonce }, SPARE_GAS * BigInt(posts.length));
     });
   }
 

@@ -5,9 +5,15 @@ import { deployContract, explained, sendTransaction, type Explanation, type Refu
 import { parseAddress } from "../encoding/address";
 import { LoIError } from "../errors";
 
+export const STALE_CHANGE: Explanation = [
+  "stale_change",
+  "another account made a change meanwhile, which this one would undo; nothing was changed, so try again",
+];
+
 const WORDS: Record<string, Explanation> = {
   MonthNotCurrent: ["wrong_month", "the token is not of the present month on the chain; run loi token"],
   MonthDisplaced: ["token_superseded", "this identity has already used a later month's token here; run loi token"],
+  StaleChange: STALE_CHANGE,
   InvalidSignature: ["invalid_signature", "the token is of another network, or another change came first; try again"],
 };
 
@@ -30,7 +36,7 @@ export function onChain<T>(task: () => Promise<T>): Promise<T> {
 /** Sends a transaction from the contract's runner, and waits until it is in a block. */
 export async function transact(
   { runner }: BaseContract,
-  transaction: Promise<ContractTransaction>,
+  transaction: ContractTransaction | Promise<ContractTransaction>,
   spareGas?: bigint,
 ): Promise<TransactionReceipt> {
   if (!runner?.sendTransaction) throw new LoIError("no_signer", "to send a transaction, open the board with a signer");

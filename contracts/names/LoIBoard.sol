@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {ECDSA} from "@openzeppelin/contracts/utils/cryptography/ECDSA.sol";
 import {LogBlocks} from "../chain/LogBlocks.sol";
 
 /// @title An append-only board of GNU Name System blocks (RFC 9498)
@@ -24,20 +25,41 @@ abstract contract LoIBoard is LogBlocks {
     uint256 private constant NOTICE_BYTES = 101;
 
     mapping(bytes32 key => Index) private _indexes;
+    mapping(address guard => uint64) private _guardedExpiries;
 
     /// @notice Entry `id` of `key`, counted from 0, holds `data`.
     event Posted(bytes32 indexed key, uint256 id, bytes data);
 
     /// @notice A block or a revocation notice cannot have `size` bytes.
     error InvalidSize(uint256 size);
+    /// @notice The change was made from the block that expires at `base`, but a later one has been posted.
+    error StaleChange(uint64 base, uint64 latest);
 
     /// @notice Posts all the blocks, or none.
-    function publish(Post[] calldata posts) external {
+    function publish(Post[] calldata posts) public {
         for (uint256 i = 0; i < posts.length; ++i) {
             bytes calldata data = posts[i].data;
             if (data.length < MIN_BLOCK_BYTES || data.length > MAX_BLOCK_BYTES) revert InvalidSize(data.length);
             _append(posts[i].key, uint64(bytes8(data[EXPIRY_OFFSET:MIN_BLOCK_BYTES])), data);
         }
+    }
+
+    /// @notice The same, unless the signer has made a change that this one has not seen.
+    /// @dev Counting a key's entries would not do, since anyone's junk could then hold a change up.
+    /// @param posts The first is the block that all of the signer's changes replace.
+    /// @param base The expiry of the block that it replaces, or 0. Expiries under one key only grow.
+    /// @param signature Over the hash of the chain's id, this address, `base` and `posts`, by any key that is kept for this.
+    function publishAfter(Post[] calldata posts, uint64 base, bytes calldata signature) external {
+        address guard = ECDSA.recoverCalldata(keccak256(abi.encode(block.chainid, this, base, posts)), signature);
+        uint64 latest = _guardedExpiries[guard];
+        if (base < latest) revert StaleChange(base, latest);
+        _guardedExpiries[guard] = uint64(bytes8(posts[0].data[EXPIRY_OFFSET:MIN_BLOCK_BYTES]));
+        publish(posts);
+    }
+
+    /// @notice The expiry of the first block of the last change that `guard` signed.
+    function guardedExpiry(address guard) external view returns (uint64) {
+        return _guardedExpiries[guard];
     }
 
     /// @notice Posts the encrypted revocation notice of a zone. It never expires.

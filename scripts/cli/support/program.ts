@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import { printable } from "../../../client/encoding/text";
 import { messageOf } from "../../../client/errors";
+import { useEnvironmentProxy } from "../../../nodes/common/proxy";
 import { version } from "../../../package.json";
 import { checkFlags, commandsUnder, hasFlag } from "./flag-checks";
 
@@ -22,6 +23,7 @@ const SPELLINGS = new Map([
 ]);
 
 export function runProgram(name: string, description: string, define: (program: Command) => void): void {
+  useEnvironmentProxy();
   // A reader such as `head` may close the pipe early.
   process.stdout.on("error", (error: NodeJS.ErrnoException) => {
     process.exit(error.code === "EPIPE" ? 0 : exitCodeOf(error));

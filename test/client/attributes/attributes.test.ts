@@ -87,8 +87,8 @@ describe("attributes", () => {
     }
     await revoking;
 
-    const read = other.read.bind(other);
-    other.read = (...args) => read(...args).then(async (stale) => (await profile.revoke(second), stale));
+    const read = other.liveBlock.bind(other);
+    other.liveBlock = (...args) => read(...args).then(async (stale) => (await profile.revoke(second), stale));
     await rejects(new Profile(other, user).set("city", "Turin"), "transaction_pending");
     expect((await profile.read()).tickets).to.deep.equal([]);
   });
