@@ -1,6 +1,8 @@
 // Deploys a network's contracts through any RPC URL. `loi network deploy` and the devnet both use it.
 import type { Signer } from "ethers";
+import { deployAccounts } from "../client/accounts/deploy";
 import { deployBallotBox } from "../client/ballots";
+import { deployFactory } from "../client/dao/factory-deploy";
 import { toHex } from "../client/encoding/bytes";
 import { LoIError } from "../client/errors";
 import { deployNames } from "../client/names/chain";
@@ -37,7 +39,10 @@ export async function completeNetwork(signer: Signer, file: DeployedFile): Promi
   if (file.mpk !== undefined && file.mpk !== mpk) {
     throw new LoIError("wrong_network", "the registry holds another master public key than the network file");
   }
-  const names = file.names ?? (await deployNames(signer, await readVerifier(provider, file.registry)));
+  const verifier = await readVerifier(provider, file.registry);
+  const names = file.names ?? (await deployNames(signer, verifier));
+  const factory = file.factory ?? (await deployFactory(signer, verifier));
+  const accounts = file.accounts ?? (await deployAccounts(signer, verifier));
   const ballotBox = file.ballotBox ?? (await deployBallotBox(signer, file.registry));
-  return { ...file, mpk, ...committee, commitments: commitments.map(toHex), names, ballotBox };
+  return { ...file, mpk, ...committee, commitments: commitments.map(toHex), names, factory, accounts, ballotBox };
 }
