@@ -1,5 +1,6 @@
 // Gas limits and fees. Nothing here knows what an operation costs: chains differ, and forks change it.
-import type { Provider } from "ethers";
+import type { Provider, TransactionRequest } from "ethers";
+import { LoIError } from "../errors";
 
 /** The most that a transaction may ask for under EIP-7825. */
 const USUAL_GAS_CAP = 2n ** 24n;
@@ -7,8 +8,8 @@ const USUAL_GAS_CAP = 2n ** 24n;
 /** What a transaction offers for each unit of gas. A chain without EIP-1559 takes one price. */
 export type Fees = { maxFeePerGas: bigint; maxPriorityFeePerGas: bigint } | { gasPrice: bigint };
 
-export const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
-export const most = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+const least = (a: bigint, b: bigint): bigint => (a < b ? a : b);
+const most = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 
 /**
  * A limit with room for state that moves between the estimate and the block: a quarter, or `spare` if that is more.
@@ -26,7 +27,13 @@ export async function goingFees(provider: Provider): Promise<{ fees: Fees; lowes
     // ethers offers twice the base fee, and the tip.
     return { fees: { maxFeePerGas, maxPriorityFeePerGas }, lowest: (maxFeePerGas - maxPriorityFeePerGas) / 2n };
   }
-  return { fees: { gasPrice: gasPrice ?? 0n }, lowest: gasPrice ?? 0n };
+  // ethers hides the failure of this call.
+  if (gasPrice === null) throw new LoIError("unreachable", "the RPC endpoint gave no gas price");
+  return { fees: { gasPrice }, lowest: gasPrice };
+}
+
+export function withFees(transaction: TransactionRequest, fees: Fees): TransactionRequest {
+  return { ...transaction, ...fees, type: "gasPrice" in fees ? 0 : 2 };
 }
 
 export function priceOf(fees: Fees): bigint {

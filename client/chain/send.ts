@@ -12,7 +12,7 @@ import {
 import { hasCode, LoIError } from "../errors";
 import { providerOf } from "./blocks";
 import { explainFailure, reasonOf, TransactionError } from "./errors";
-import { gasLimitFor, goingFees, outbid, priceOf, type Fees } from "./fees";
+import { gasLimitFor, goingFees, outbid, priceOf, withFees, type Fees } from "./fees";
 import { follow, type FollowOptions, type Sent } from "./follow";
 import { ALREADY_KNOWN, UNDERPRICED } from "./wording";
 
@@ -157,7 +157,7 @@ async function start(
   const provider = providerOf(signer);
   const ownFees = (transaction.gasPrice ?? transaction.maxFeePerGas ?? undefined) !== undefined;
   const sign = async (offer: Fees): Promise<{ raw: string; offer: Fees; at: number }> => {
-    const priced = ownFees ? transaction : { ...transaction, ...offer, type: "gasPrice" in offer ? 0 : 2 };
+    const priced = ownFees ? transaction : withFees(transaction, offer);
     return { raw: await signer.signTransaction(await signer.populateTransaction(priced)), offer, at: Date.now() };
   };
   let latest = await sign(fees);

@@ -1,12 +1,10 @@
 import { dirname, resolve } from "node:path";
 import { z } from "zod";
+import { rpcFallbacksField } from "../../client/chain/settings";
 import { addressField, secureUrlField, versionField } from "../../client/encoding/fields";
 import { readJson } from "../common/files";
 import { logLevelField } from "../common/log";
 import { pathField, serverSettingsSchema } from "../common/server-settings";
-
-/** EIP-7825. */
-export const MAX_TRANSACTION_GAS = 2 ** 24;
 
 /** A relayer's config file. Relative paths start at `folder`. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the config's type is inferred from it
@@ -15,8 +13,9 @@ export function relayerConfigSchema(folder: string) {
     version: versionField,
     server: serverSettingsSchema(folder).prefault({}),
     rpc: secureUrlField,
+    rpcFallbacks: rpcFallbacksField,
     chainId: z.int().min(1).optional(),
-    daos: z.array(addressField).min(1).max(1000),
+    daos: z.union([z.literal("all"), z.array(addressField).min(1).max(1000)]),
     database: pathField(folder).prefault("relayer.sqlite"),
     /** Gas in any 24 hours. */
     budget: z

@@ -1,30 +1,15 @@
-// The relayer's durable state. An action and the transaction that carries it change together or not at all.
-import { mkdirSync } from "node:fs";
-import { dirname } from "node:path";
-import Database from "better-sqlite3";
-import { LoIError, messageOf } from "../../client/errors";
-import { systemCode } from "../common/files";
-
-const VERSION = 1;
-const SCHEMA = `
-  CREATE TABLE owner (account TEXT NOT NULL);
-  CREATE TABLE actions (
-    id TEXT PRIMARY KEY, dao TEXT NOT NULL, member TEXT NOT NULL, action TEXT NOT NULL,
-    status TEXT NOT NULL, at INTEGER NOT NULL, nonce INTEGER, hash TEXT, code TEXT, message TEXT
-  );
-  CREATE INDEX actions_by_status ON actions (status, at);
-  CREATE TABLE transactions (hash TEXT PRIMARY KEY, nonce INTEGER NOT NULL, raw TEXT NOT NULL, at INTEGER NOT NULL);
-  CREATE TABLE charges (member TEXT NOT NULL, gas INTEGER NOT NULL, at INTEGER NOT NULL, nonce INTEGER);
-  CREATE INDEX charges_by_member ON charges (member, at);
-  PRAGMA user_version = ${VERSION};`;
+// The relayer's durable state. A job and the transaction that carries it change together or not at all.
+import type Database from "better-sqlite3";
+import type { Journal, Outcome, Signed } from "../../client/chain/outbox";
+import { openDatabase } from "./database";
 
 export interface Entry {
   id: string;
-  dao: string;
-  /** Whose budget pays. */
-  member: string;
-  /** The signed action, as JSON. */
-  action: string;
+  kind: string;
+  /** The key of the sender's own budget. */
+  sender: string;
+  /** The job, as JSON. */
+  body: string;
 }
 
 export interface Recorded extends Entry {
@@ -37,120 +22,129 @@ export interface Recorded extends Entry {
   message: string | null;
 }
 
-/** A signed transaction. Several share a nonce once a fee has been raised. */
-export interface Signed {
-  hash: string;
-  nonce: number;
-  raw: string;
-  at: number;
+/** A secret vote that will need its tally. */
+export interface Election {
+  dao: string;
+  proposalId: string;
+  /** In seconds, on the chain's clock. */
+  closesAt: number;
 }
 
-export class Ledger {
+export class Ledger implements Journal {
   readonly #db: Database.Database;
 
-  /** @param account The chain and address that pay. Nonces mean nothing for any other. */
   constructor(path: string, account: string) {
-    this.#db = openExclusively(path);
-    try {
-      this.#db.transaction(() => this.#claim(path, account))();
-    } catch (error) {
-      this.#db.close();
-      throw error;
-    }
+    this.#db = openDatabase(path, account);
   }
 
   find(id: string): Recorded | undefined {
-    return this.#all<Recorded>("SELECT * FROM actions WHERE id = ?", id)[0];
+    return this.#all<Recorded>("SELECT * FROM jobs WHERE id = ?", id)[0];
   }
 
   waiting(): Recorded[] {
-    return this.#all("SELECT * FROM actions WHERE status = 'waiting' ORDER BY at, rowid");
+    return this.#all("SELECT * FROM jobs WHERE status = 'waiting' ORDER BY at, rowid");
   }
 
-  /** How many actions are not yet settled, in all or of one member. */
-  open(member?: string): number {
-    const sql =
-      "SELECT count(*) AS n FROM actions WHERE status IN ('waiting', 'sent') AND member = coalesce(?, member)";
-    return this.#all<{ n: number }>(sql, member ?? null)[0]?.n ?? 0;
+  /** How many jobs are not yet settled, in all or of one sender. */
+  open(sender?: string): number {
+    const sql = "SELECT count(*) AS n FROM jobs WHERE status IN ('waiting', 'sent') AND sender = coalesce(?, sender)";
+    return this.#all<{ n: number }>(sql, sender ?? null)[0]?.n ?? 0;
   }
 
-  /** Queues an action, unless it is known and has not failed. */
-  add({ id, dao, member, action }: Entry, now: number): void {
+  /** Queues a job, unless it is known and has not failed. */
+  add({ id, kind, sender, body }: Entry, now: number): void {
     this.#run(
-      `INSERT INTO actions (id, dao, member, action, status, at) VALUES (?, ?, ?, ?, 'waiting', ?)
-       ON CONFLICT (id) DO UPDATE SET status = 'waiting', at = excluded.at, member = excluded.member WHERE status = 'failed'`,
-      ...[id, dao, member, action, now],
+      `INSERT INTO jobs (id, kind, sender, body, status, at) VALUES (?, ?, ?, ?, 'waiting', ?)
+       ON CONFLICT (id) DO UPDATE SET status = 'waiting', at = excluded.at, sender = excluded.sender WHERE status = 'failed'`,
+      ...[id, kind, sender, body, now],
     );
   }
 
   fail(id: string, { code, message }: { code: string; message: string }): void {
-    this.#run("UPDATE actions SET status = 'failed', code = ?, message = ? WHERE id = ?", code, message, id);
+    this.#run("UPDATE jobs SET status = 'failed', code = ?, message = ? WHERE id = ?", code, message, id);
   }
 
-  /** Records a transaction before anyone sees it, and charges its whole gas limit until the receipt says less. */
-  send(transaction: Signed, entries: readonly Entry[], gasLimit: number): void {
+  /** Records a transaction before anyone sees it, and charges the most that it can cost until the receipt says less. */
+  send(
+    transaction: Signed,
+    ids: readonly string[],
+    charges: readonly { key: string; share: number }[],
+    cost: number,
+  ): void {
     const { nonce, at } = transaction;
     this.#db.transaction(() => {
-      this.replace(transaction);
-      for (const { id, member } of entries) {
-        this.#run("UPDATE actions SET status = 'sent', nonce = ? WHERE id = ?", nonce, id);
-        this.#run("INSERT INTO charges VALUES (?, ?, ?, ?)", member, Math.ceil(gasLimit / entries.length), at, nonce);
+      this.record(transaction);
+      for (const id of ids) this.#run("UPDATE jobs SET status = 'sent', nonce = ? WHERE id = ?", nonce, id);
+      for (const { key, share } of charges) {
+        this.#run("INSERT INTO charges VALUES (?, ?, ?, ?, ?)", key, Math.ceil(cost * share), at, nonce, share);
       }
     })();
   }
 
-  replace({ hash, nonce, raw, at }: Signed): void {
+  record({ hash, nonce, raw, at }: Signed): void {
     this.#run("INSERT INTO transactions VALUES (?, ?, ?, ?)", hash, nonce, raw, at);
   }
 
-  /** Unsettled transactions, by nonce and then oldest first. */
   transactions(): Signed[] {
     return this.#all("SELECT * FROM transactions ORDER BY nonce, rowid");
   }
 
-  /** Closes a nonce. With no receipt, or after a batch reverted, its actions wait again and are simulated afresh. */
-  settle(nonce: number, now: number, receipt?: { hash: string; gasUsed: number; succeeded: boolean }): void {
+  /** With no outcome, or after a batch reverted, the nonce's jobs wait again and are simulated afresh. */
+  settle(nonce: number, now: number, outcome?: Outcome): void {
     this.#db.transaction(() => {
-      const carried = this.#all<Entry>("SELECT id FROM actions WHERE status = 'sent' AND nonce = ?", nonce);
-      const each = Math.ceil((receipt?.gasUsed ?? 0) / Math.max(1, carried.length));
-      this.#run("UPDATE charges SET gas = ?, at = ?, nonce = NULL WHERE nonce = ?", each, now, nonce);
+      const carried = this.#all<Entry>("SELECT id FROM jobs WHERE status = 'sent' AND nonce = ?", nonce);
+      this.#run(
+        "UPDATE charges SET gas = ceil(share * ?), at = ?, nonce = NULL WHERE nonce = ?",
+        outcome?.cost ?? 0,
+        now,
+        nonce,
+      );
       for (const { id } of carried) {
-        const status = receipt?.succeeded ? "done" : "waiting";
-        this.#run("UPDATE actions SET status = ?, hash = ? WHERE id = ?", status, receipt?.hash ?? null, id);
-        if (receipt?.succeeded === false && carried.length === 1) {
-          this.fail(id, { code: "transaction_reverted", message: `the transaction ${receipt.hash} reverted` });
+        const status = outcome?.succeeded ? "done" : "waiting";
+        this.#run("UPDATE jobs SET status = ?, hash = ? WHERE id = ?", status, outcome?.hash ?? null, id);
+        if (outcome?.succeeded === false && carried.length === 1) {
+          this.fail(id, { code: "transaction_reverted", message: `the transaction ${outcome.hash} reverted` });
         }
       }
       this.#run("DELETE FROM transactions WHERE nonce = ?", nonce);
     })();
   }
 
-  /** The gas charged since a moment, in all or to one member. */
-  spent(since: number, member?: string): number {
-    const sql =
-      "SELECT total(gas) AS gas FROM charges WHERE (at > ? OR nonce NOT NULL) AND member = coalesce(?, member)";
-    return this.#all<{ gas: number }>(sql, since, member ?? null)[0]?.gas ?? 0;
+  /** The gas charged to a budget since a moment. */
+  spent(since: number, budget: string): number {
+    const sql = "SELECT total(gas) AS gas FROM charges WHERE budget = ? AND (at > ? OR nonce NOT NULL)";
+    return this.#all<{ gas: number }>(sql, budget, since)[0]?.gas ?? 0;
   }
 
   forget(before: number): void {
-    this.#run("DELETE FROM actions WHERE status IN ('done', 'failed') AND at < ?", before);
+    this.#run("DELETE FROM jobs WHERE status IN ('done', 'failed') AND at < ?", before);
     this.#run("DELETE FROM charges WHERE nonce IS NULL AND at < ?", before);
+  }
+
+  /** The last block of a ballot box that has been searched for elections. */
+  searched(box: string): number | undefined {
+    return this.#all<{ block: number }>("SELECT block FROM cursors WHERE name = ?", box)[0]?.block;
+  }
+
+  addElections(box: string, searched: number, elections: readonly Election[]): void {
+    this.#db.transaction(() => {
+      for (const { dao, proposalId, closesAt } of elections) {
+        this.#run("REPLACE INTO elections VALUES (?, ?, ?)", dao, proposalId, closesAt);
+      }
+      this.#run("REPLACE INTO cursors VALUES (?, ?)", box, searched);
+    })();
+  }
+
+  electionsEndedBy(seconds: number): Election[] {
+    return this.#all("SELECT * FROM elections WHERE closesAt < ? ORDER BY closesAt", seconds);
+  }
+
+  dropElection({ dao, proposalId }: Election): void {
+    this.#run("DELETE FROM elections WHERE dao = ? AND proposalId = ?", dao, proposalId);
   }
 
   close(): void {
     this.#db.close();
-  }
-
-  #claim(path: string, account: string): void {
-    const version = this.#db.pragma("user_version", { simple: true }) as number;
-    if (version > VERSION) {
-      throw new LoIError("unsupported_version", `${path} has version ${version}; upgrade to open it`);
-    }
-    if (version === 0) this.#db.exec(SCHEMA).prepare("INSERT INTO owner VALUES (?)").run(account);
-    const owner = this.#all<{ account: string }>("SELECT account FROM owner")[0]?.account;
-    if (owner !== account) {
-      throw new LoIError("invalid_config", `${path} belongs to ${owner}, not to ${account}; name another database`);
-    }
   }
 
   #all<T>(sql: string, ...values: unknown[]): T[] {
@@ -159,19 +153,5 @@ export class Ledger {
 
   #run(sql: string, ...values: unknown[]): void {
     this.#db.prepare(sql).run(...values);
-  }
-}
-
-/** Two relayers on one database would give one nonce to two transactions. The lock ends with the process. */
-function openExclusively(path: string): Database.Database {
-  let db: Database.Database | undefined;
-  try {
-    mkdirSync(dirname(path), { recursive: true });
-    db = new Database(path, { timeout: 1000 });
-    return db.exec("PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = FULL; BEGIN EXCLUSIVE; COMMIT");
-  } catch (error) {
-    db?.close();
-    const reason = systemCode(error) === "SQLITE_BUSY" ? "another relayer is using it" : messageOf(error);
-    throw new LoIError("file_error", `cannot open the database ${path}: ${reason}`);
   }
 }

@@ -1,28 +1,28 @@
-// The relayer's HTTP routes. They only check and queue; the rounds send.
-import { createHash } from "node:crypto";
+// Puts the relayer together. Its routes only check and queue; the rounds send.
 import type { Provider, Signer } from "ethers";
 import { Router } from "express";
 import { Gauge, Registry } from "prom-client";
+import { Outbox } from "../../client/chain/outbox";
 import { validate } from "../../client/encoding/json";
 import { LoIError } from "../../client/errors";
-import { canonicalJson } from "../../client/network/agreement";
-import { ACTIONS_PATH, submissionSchema, type Progress, type Submission } from "../../client/relayer/wire";
 import type { Listening } from "../common/listen";
 import type { Logger } from "../common/log";
 import { serve } from "../common/server";
-import { BUDGET_WINDOW_MS, requireBudget } from "./budget";
+import { BUDGET_WINDOW_MS, TOTAL_KEY } from "./budget";
 import type { RelayerConfig } from "./config";
-import { Daos, onChain } from "./daos";
+import { Daos } from "./daos";
+import type { JobKind } from "./job";
 import { Ledger } from "./ledger";
-import { Outbox } from "./outbox";
-import { runRounds, type RoundParts } from "./rounds";
-
-const MAX_OPEN = 1000;
-const MAX_OPEN_PER_MEMBER = 16;
+import { accept, onChain, progressOf, type QueueParts } from "./queue";
+import { runRounds } from "./rounds";
 
 const STATUSES: Record<string, number> = {
   dao_not_served: 403,
+  account_not_served: 403,
   member_budget_spent: 429,
+  dao_budget_spent: 429,
+  founder_budget_spent: 429,
+  account_budget_spent: 429,
   total_budget_spent: 429,
   chain_unavailable: 503,
   fees_too_high: 503,
@@ -32,25 +32,20 @@ export interface RelayerParts {
   signer: Signer;
   provider: Provider;
   log: Logger;
-  /** Which DAOs it pays for. Those of the config if left out. */
-  serves?: (dao: string) => boolean;
   now?: () => number;
 }
 
 export async function startRelayer(config: RelayerConfig, given: RelayerParts): Promise<Listening> {
-  const { signer, provider, log, now = Date.now, serves = (dao) => config.daos.includes(dao) } = given;
+  const { signer, provider, log, now = Date.now } = given;
   const [address, { chainId }] = await Promise.all([signer.getAddress(), provider.getNetwork()]);
   const ledger = new Ledger(config.database, `${address} on chain ${chainId}`);
   const maxFeePerGas = BigInt(Math.round(config.maxFeeGwei * 1e9));
-  const outbox = new Outbox({ ...config, signer, provider, chainId, ledger, log, now, maxFeePerGas });
-  const parts = { config, ledger, outbox, daos: new Daos(provider, address, serves), log, now };
+  const outbox = new Outbox({ ...config, signer, provider, chainId, journal: ledger, log, now, maxFeePerGas });
+  const parts = { config, ledger, outbox, log, now };
+  const daos = new Daos(config, provider);
+  const kinds: JobKind[] = [daos];
 
-  const routes = Router();
-  routes.post(ACTIONS_PATH, async ({ body }, response) => {
-    const id = await accept(parts, validate(submissionSchema, body, "the request", "invalid_request"));
-    response.status(202).json(progressOf(ledger, id));
-  });
-  routes.get(`${ACTIONS_PATH}/:id`, ({ params }, response) => void response.json(progressOf(ledger, params.id)));
+  const routes = Router().use(jobRoutes(parts, kinds));
   const checkReady = async (): Promise<void> => {
     if ((await onChain(provider.getBalance(address))) === 0n)
       throw new LoIError("not_ready", `${address} has no ether`);
@@ -62,48 +57,33 @@ export async function startRelayer(config: RelayerConfig, given: RelayerParts): 
   });
 
   const stop = new AbortController();
-  const rounds = runRounds(parts, stop.signal);
+  const loops = [runRounds(parts, kinds, stop.signal)];
   return {
     url: server.url,
     async close() {
       stop.abort();
-      await Promise.all([server.close(), rounds]);
+      await Promise.all([server.close(), ...loops]);
       ledger.close();
     },
   };
 }
 
-/** Queues an action that would succeed now. Its id is its hash, so sending it twice queues it once. */
-async function accept({ ledger, daos, outbox, config, now }: RoundParts, submission: Submission): Promise<string> {
-  const { dao, action } = submission;
-  const id = createHash("sha256").update(canonicalJson(submission)).digest("hex");
-  const known = (): boolean => (ledger.find(id)?.status ?? "failed") !== "failed";
-  if (known()) return id;
-  try {
-    const { gasLimit } = await daos.simulate(dao, [action]);
-    const [member] = await Promise.all([daos.memberBehind(dao, action), onChain(outbox.fees())]);
-    requireBudget(ledger, config.budget, now(), [member], gasLimit);
-    if (ledger.open() >= MAX_OPEN || ledger.open(member) >= MAX_OPEN_PER_MEMBER) {
-      throw new LoIError("overloaded", "too many actions are waiting; try again in a moment");
-    }
-    ledger.add({ id, dao, member, action: JSON.stringify(action) }, now());
-  } catch (error) {
-    // A copy that came at the same time may have been mined meanwhile.
-    if (!known()) throw error;
+function jobRoutes(parts: QueueParts, kinds: readonly JobKind[]): Router {
+  const routes = Router();
+  for (const kind of kinds) {
+    routes.post(`/v1/${kind.name}`, async ({ body }, response) => {
+      const id = await accept(parts, kind, validate(kind.schema, body, "the request", "invalid_request"));
+      response.status(202).json(progressOf(parts.ledger, id));
+    });
+    routes.get(
+      `/v1/${kind.name}/:id`,
+      ({ params }, response) => void response.json(progressOf(parts.ledger, params.id)),
+    );
   }
-  return id;
+  return routes;
 }
 
-function progressOf(ledger: Ledger, id: string): Progress {
-  const entry = ledger.find(id);
-  if (!entry) throw new LoIError("not_found", "the relayer does not know this action; it keeps results for a day");
-  const { status, hash, code, message } = entry;
-  if (status === "done") return { id, status, hash: hash ?? "" };
-  if (status === "failed") return { id, status, error: { code: code ?? "", message: message ?? "" } };
-  return { id, status: "pending" };
-}
-
-function metricsOf({ ledger, now }: RoundParts): Registry {
+function metricsOf({ ledger, now }: QueueParts): Registry {
   const metrics = new Registry();
   const gauge = (name: string, help: string, read: () => number): Gauge =>
     new Gauge({
@@ -115,6 +95,8 @@ function metricsOf({ ledger, now }: RoundParts): Registry {
       },
     });
   gauge("loi_relayer_open_actions", "Actions that are waiting or sent.", () => ledger.open());
-  gauge("loi_relayer_gas_spent", "Gas charged in the last 24 hours.", () => ledger.spent(now() - BUDGET_WINDOW_MS));
+  gauge("loi_relayer_gas_spent", "Gas charged in the last 24 hours.", () =>
+    ledger.spent(now() - BUDGET_WINDOW_MS, TOTAL_KEY),
+  );
   return metrics;
 }

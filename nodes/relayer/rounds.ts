@@ -1,52 +1,51 @@
-// The one loop that sends. A round starts when the last is mined and takes one action of each member,
+// The one loop that sends. A round starts when the last is mined and takes one job of each sender,
 // so every simulation sees the state that its transaction will meet.
-import { setTimeout as sleep } from "node:timers/promises";
-import type { Action } from "../../client/dao/actions";
+import type { Fees } from "../../client/chain/fees";
+import { pause } from "../../client/chain/time";
 import { LoIError } from "../../client/errors";
 import { traceOf, type Logger } from "../common/log";
-import { BUDGET_WINDOW_MS, requireBudget } from "./budget";
+import { BUDGET_WINDOW_MS } from "./budget";
 import type { RelayerConfig } from "./config";
-import type { Daos } from "./daos";
+import type { JobKind } from "./job";
 import type { Ledger, Recorded } from "./ledger";
-import type { Fees, Outbox } from "./outbox";
+import { onChain, prepare, type QueueParts } from "./queue";
 
 const IDLE_MS = 50;
-const FOLLOW_MS = 250;
+/** While a transaction is on its way, the pause between two looks at the newest block grows to this. */
+const LONGEST_FOLLOW_MS = 2000;
 const AFTER_ERROR_MS = 2000;
-/** How long an action is tried again while the endpoint answers other requests, but not its simulation. */
+/** How long a job is tried again while the endpoint answers other requests, but not its simulation. */
 const UNDECIDED_MS = 600_000;
 
-export interface RoundParts {
-  config: RelayerConfig;
-  ledger: Ledger;
-  outbox: Outbox;
-  daos: Daos;
-  log: Logger;
-  now: () => number;
+interface Waiting {
+  entry: Recorded;
+  kind: JobKind;
+  job: unknown;
 }
 
-type Waiting = Recorded & { parsed: Action };
+/** An error's code, or where it came from. Its text could quote a secret. */
+export function warnOf(log: Logger, error: unknown, message: string): void {
+  log.warn(error instanceof LoIError ? { code: error.code } : traceOf(error), message);
+}
 
-export async function runRounds(parts: RoundParts, stop: AbortSignal): Promise<void> {
+export async function runRounds(parts: QueueParts, kinds: readonly JobKind[], stop: AbortSignal): Promise<void> {
   const { ledger, outbox, log } = parts;
-  while (!stop.aborted) {
-    let pause = IDLE_MS;
+  for (let wait = IDLE_MS; !stop.aborted; await pause(wait, stop)) {
     try {
       await outbox.follow();
-      if (ledger.transactions().length > 0) pause = FOLLOW_MS;
-      else if (!(await sendRound(parts, stop))) pause = AFTER_ERROR_MS;
+      if (ledger.transactions().length > 0) wait = Math.min(1.7 * wait, LONGEST_FOLLOW_MS);
+      else wait = (await sendRound(parts, kinds, stop)) ? IDLE_MS : AFTER_ERROR_MS;
     } catch (error) {
-      log.warn(error instanceof LoIError ? { code: error.code } : traceOf(error), "the round will be tried again");
-      pause = AFTER_ERROR_MS;
+      warnOf(log, error, "the round will be tried again");
+      wait = AFTER_ERROR_MS;
     }
-    await sleep(pause, undefined, { signal: stop }).catch(() => undefined);
   }
 }
 
-/** False if an action was left waiting for the chain's verdict. */
-async function sendRound(parts: RoundParts, stop: AbortSignal): Promise<boolean> {
+/** False if a job was left waiting for the chain's verdict. */
+async function sendRound(parts: QueueParts, kinds: readonly JobKind[], stop: AbortSignal): Promise<boolean> {
   const { ledger, outbox, config, now } = parts;
-  const groups = groupsOf(independent(ledger.waiting()), config, now());
+  const groups = groupsOf(independent(waitingIn(ledger, kinds)), config, now());
   if (groups.length === 0) return true;
   ledger.forget(now() - BUDGET_WINDOW_MS);
   const fees = await outbox.fees();
@@ -55,64 +54,66 @@ async function sendRound(parts: RoundParts, stop: AbortSignal): Promise<boolean>
   return decided;
 }
 
-/** The oldest action of each member and of each account. */
-function independent(waiting: Recorded[]): Waiting[] {
-  const taken = new Set<string>();
-  return waiting.flatMap((entry) => {
-    const parsed = JSON.parse(entry.action) as Action;
-    const keys = [entry.member, ...("account" in parsed ? [`${entry.dao}/${parsed.account}`] : [])];
-    if (keys.some((key) => taken.has(key))) return [];
-    for (const key of keys) taken.add(key);
-    return [{ ...entry, parsed }];
+function waitingIn(ledger: Ledger, kinds: readonly JobKind[]): Waiting[] {
+  return ledger.waiting().flatMap((entry) => {
+    const kind = kinds.find(({ name }) => name === entry.kind);
+    if (kind) return [{ entry, kind, job: JSON.parse(entry.body) as unknown }];
+    ledger.fail(entry.id, { code: "not_served", message: "the relayer no longer pays for this; send it yourself" });
+    return [];
   });
 }
 
-/** One group for each transaction. A join that was in a batch that reverted goes alone. */
+/** The oldest job of each sender and of each lock. */
+function independent(waiting: Waiting[]): Waiting[] {
+  const taken = new Set<string>();
+  return waiting.filter(({ entry, kind, job }) => {
+    const keys = [entry.sender, kind.lock?.(job) ?? entry.sender];
+    if (keys.some((key) => taken.has(key))) return false;
+    for (const key of keys) taken.add(key);
+    return true;
+  });
+}
+
+/** One group for each transaction. A job that was in a batch that reverted goes alone. */
 function groupsOf(waiting: Waiting[], { maxBatchSize, batchWaitMs }: RelayerConfig, now: number): Waiting[][] {
   const groups: Waiting[][] = [];
   const filling = new Map<string, Waiting[]>();
-  for (const entry of waiting) {
-    if (entry.parsed.type !== "join" || entry.nonce !== null) {
-      groups.push([entry]);
+  for (const each of waiting) {
+    const name = each.kind.batch?.(each.job);
+    if (name === undefined || each.entry.nonce !== null) {
+      groups.push([each]);
       continue;
     }
-    const batch = [...(filling.get(entry.dao) ?? []), entry];
+    const key = `${each.kind.name}/${name}`;
+    const batch = [...(filling.get(key) ?? []), each];
     if (batch.length === maxBatchSize) groups.push(batch);
-    filling.set(entry.dao, batch.length === maxBatchSize ? [] : batch);
+    filling.set(key, batch.length === maxBatchSize ? [] : batch);
   }
-  return [...groups, ...[...filling.values()].filter(([first]) => first && Math.abs(now - first.at) >= batchWaitMs)];
+  const isDue = ([first]: Waiting[]): boolean => first !== undefined && Math.abs(now - first.entry.at) >= batchWaitMs;
+  return [...groups, ...[...filling.values()].filter(isDue)];
 }
 
-/** Sends a group. If it would fail it is halved, so a bad join costs the others a few simulations and no more. */
-async function sendGroup(parts: RoundParts, group: Waiting[], fees: Fees): Promise<boolean> {
-  const { ledger, outbox, daos, config, now } = parts;
-  const [first] = group;
+/** Sends a group. If it would fail it is halved, so a bad job costs the others a few simulations and no more. */
+async function sendGroup(parts: QueueParts, group: Waiting[], fees: Fees): Promise<boolean> {
+  const { ledger, outbox, now } = parts;
+  const [first, ...others] = group;
   if (!first) return true;
   try {
-    const call = await daos.simulate(
-      first.dao,
-      group.map(({ parsed }) => parsed),
-    );
-    requireBudget(
-      ledger,
-      config.budget,
-      now(),
-      group.map(({ member }) => member),
-      call.gasLimit,
-    );
-    await outbox.send(call, group, fees);
+    const { call, charges } = await prepare(parts, first.kind, [first.job, ...others.map(({ job }) => job)]);
+    const ids = group.map(({ entry }) => entry.id);
+    await onChain(outbox.send(call, fees, (signed) => ledger.send(signed, ids, charges, call.cost)));
     return true;
   } catch (error) {
     if (!(error instanceof LoIError)) throw error;
     const undecided = error.code === "chain_unavailable";
-    // This ends the round if the endpoint is down. If it is up, one action must not hold up the rest.
+    // This ends the round if the endpoint is down. If it is up, one job must not hold up the rest.
     if (undecided) await outbox.fees();
     if (group.length > 1) {
       const older = await sendGroup(parts, group.slice(0, group.length >> 1), fees);
       return (await sendGroup(parts, group.slice(group.length >> 1), fees)) && older;
     }
-    if (undecided && now() - first.at < UNDECIDED_MS) return false;
-    ledger.fail(first.id, error);
+    if (undecided && now() - first.entry.at < UNDECIDED_MS) return false;
+    ledger.fail(first.entry.id, error);
     return true;
   }
 }

@@ -1,7 +1,7 @@
 import { copyFileSync } from "node:fs";
 import Database from "better-sqlite3";
 import { expect } from "chai";
-import { connectRpc } from "../../../client/network/rpc";
+import { connectRpc } from "../../../client/chain";
 import { writeJson } from "../../../nodes/common/files";
 import { Ledger } from "../../../nodes/relayer/ledger";
 import { scratch, startLoi } from "../../support/cli";
@@ -141,8 +141,15 @@ describe("the relayer after trouble", () => {
     expect(ledger.waiting().map(({ id }) => id)).to.deep.equal(["second"]);
     expect(ledger.transactions()).to.deep.equal([{ hash: "0x01", nonce: 4, raw: "0x02", at: 5 }]);
     expect([ledger.find("first").status, ledger.spent(0, "alice")]).to.deep.equal(["sent", 90_000]);
+    expect(ledger.spent(0, "total")).to.equal(90_000);
+    ledger.settle(4, 6, { hash: "0x01", cost: 70_000, succeeded: true });
+    expect([ledger.find("first").status, ledger.spent(0, "alice"), ledger.spent(0, "total")]).to.deep.equal([
+      "done",
+      70_000,
+      70_000,
+    ]);
     ledger.close();
-    new Database(path).exec("PRAGMA user_version = 2").close();
+    new Database(path).exec("PRAGMA user_version = 3").close();
     refuses(() => new Ledger(path, "sample"), "unsupported_version");
   });
 });
