@@ -29,6 +29,8 @@ export interface TestNetworkOptions {
   deployBox?: (signer: any, registry: string) => Promise<string>;
   /** Changes a node's config, which is given with the stand-ins' providers. */
   configure?: (config: any, index: number) => Partial<NodeConfigFile> | void;
+  /** How many blocks must follow an election's end before nodes count it. */
+  finality?: number;
   now?: () => number;
 }
 
@@ -61,6 +63,14 @@ export async function testNetwork(options: TestNetworkOptions = {}) {
         const config = nodeConfigSchema(home).omit({ key: true }).parse(settings);
         return startIssuer(config, {
           keyring,
+          // The box is deployed once the nodes listen.
+          ballotBox: options.deployBox && {
+            provider: chain.provider,
+            get address() {
+              return file.ballotBox;
+            },
+            finality: options.finality,
+          },
           now,
           log: createLogger("debug", { write: (line) => void logs.push(line) }),
         });
