@@ -35,6 +35,7 @@ export const erc20Abi = new Interface([
   "function transfer(address to, uint256 amount)",
   "function approve(address spender, uint256 amount)",
   "function allowance(address owner, address spender) view returns (uint256)",
+  "error ERC20InsufficientBalance(address sender, uint256 balance, uint256 needed)",
 ]);
 
 export function paymentCalls(

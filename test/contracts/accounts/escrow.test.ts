@@ -2,7 +2,7 @@ import { expect } from "chai";
 import fc from "fast-check";
 import { ethers, network } from "hardhat";
 import { chainNow, DAY, isolated, mineAt } from "../support";
-import { QUIRK } from "./support";
+import { QUIRK } from "./quirks";
 
 const ETHER = ethers.ZeroAddress;
 

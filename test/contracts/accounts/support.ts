@@ -4,9 +4,6 @@ import { loginSigner } from "../../../client/accounts/signing";
 import { Identity } from "../../../client/identity/identity";
 import { tokenFor } from "../../support/keys";
 
-/** The order of `QuirkyAsset.Quirk`. */
-export const QUIRK = { none: 0, returnsNothing: 1, returnsFalse: 2, keepsFee: 3, chargesOnTop: 4, reverts: 5 };
-
 export const ALICE = { provider: "google", subject: "alice@oldcrypto.com" };
 
 export const login = (month, fields = {}) => loginSigner(tokenFor(Identity.from({ ...ALICE, month, ...fields })));
