@@ -8,7 +8,7 @@ import { REFUSALS } from "./refusals";
 
 /** Sends signed calls and pays for them. It can drop them, but cannot alter them. A `Relayer` is one. */
 export interface OperationRelayer {
-  run(kind: "account", operation: Operation): Promise<{ hash: string }>;
+  submitJob(kind: "operations", operation: Operation): Promise<{ hash: string }>;
 }
 
 /** Who pays the gas: a relayer, or any wallet with ether. */
@@ -33,7 +33,11 @@ export async function deliver(accounts: Accounts, signed: SignedCalls, payer: Ga
     if ("signer" in payer) return await sendTransaction(payer.signer, transaction, options);
     // Tried here first, so that the reason for a refusal does not rest on the relayer's word.
     await provider.call(transaction);
-    const receipt = await followTransaction(provider, (await payer.relayer.run("account", operation)).hash, options);
+    const receipt = await followTransaction(
+      provider,
+      (await payer.relayer.submitJob("operations", operation)).hash,
+      options,
+    );
     if (receipt.logs.some((log) => log.address === address && log.topics[1] === digest)) return receipt;
     throw new LoIError("transaction_failed", "the relayer named a transaction that did not make these calls");
   } catch (error) {

@@ -158,10 +158,10 @@ describe("Accounts and Account", () => {
     const { subject } = someone();
     const { hash } = await accounts.pay(payer, { to: { subject }, amount: 5n });
     const payment = { to: outsider(), amount: 1n };
-    const liar = { run: async () => ({ hash }) };
+    const liar = { submitJob: async () => ({ hash }) };
     await rejects((await world.account(subject, { relayer: liar })).send(payment), "transaction_failed");
     const overtaken = {
-      async run(_kind, operation) {
+      async submitJob(_kind, operation) {
         await payer.sendTransaction(transactionFor(operation, false));
         throw new Error("it reverted");
       },
