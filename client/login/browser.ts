@@ -3,7 +3,7 @@ import { ReplyKey } from "../crypto/reply-key";
 import { parseJson, validate } from "../encoding/json";
 import { LoIError } from "../errors";
 import { normalizeProvider } from "../identity/provider";
-import type { Network } from "../network/network";
+import type { NetworkView } from "../network/view";
 import type { Login } from "../tokens/request";
 import { credentialSchema, type Credential } from "../tokens/wire";
 import { finishNintendo, nintendoStepSchema, startNintendo } from "./nintendo";
@@ -39,21 +39,21 @@ type Saved = z.infer<typeof savedSchema>;
  * A joint provider has a step for each of its parts, all under one reply key.
  */
 export class BrowserLogin {
-  readonly #network: Network;
+  readonly #network: NetworkView;
   readonly #saved: Saved;
 
-  private constructor(network: Network, saved: Saved) {
+  private constructor(network: NetworkView, saved: Saved) {
     this.#network = network;
     this.#saved = saved;
   }
 
-  static start(network: Network, options: BrowserLoginOptions): Promise<BrowserLogin> {
+  static start(network: NetworkView, options: BrowserLoginOptions): Promise<BrowserLogin> {
     return BrowserLogin.startWith(network, options.provider ?? "google", () => options);
   }
 
   /** @internal As `start`, where the parts of a joint provider need different redirect addresses. */
   static async startWith(
-    network: Network,
+    network: NetworkView,
     wanted: string,
     optionsOf: (part: string) => BrowserLoginOptions,
   ): Promise<BrowserLogin> {
@@ -77,7 +77,7 @@ export class BrowserLogin {
   }
 
   /** Takes up a login that `save` wrote, as a page must after a redirect. */
-  static resume(network: Network, saved: string): BrowserLogin {
+  static resume(network: NetworkView, saved: string): BrowserLogin {
     return new BrowserLogin(network, validate(savedSchema, parseJson(saved, "the saved login"), "the saved login"));
   }
 

@@ -6,7 +6,7 @@ import { parseJson, validate } from "../encoding/json";
 import { LoIError } from "../errors";
 import { Month } from "../identity/month";
 import { normalizeProvider, subjectKind } from "../identity/provider";
-import type { Network } from "../network/network";
+import type { NetworkView } from "../network/view";
 import type { Login, TokenOptions } from "../tokens/request";
 import { requireOptions } from "../tokens/wire";
 import { expiryOf, readChallenge, writeChallenge, type ChallengeTerms } from "./card-challenge";
@@ -37,7 +37,7 @@ export class CardLogin {
     this.#terms = readChallenge(utf8(challenge));
   }
 
-  static async start(network: Network, options: CardLoginOptions): Promise<CardLogin> {
+  static async start(network: NetworkView, options: CardLoginOptions): Promise<CardLogin> {
     const { month, anonymous, age, crossCountry, now = Date.now } = options;
     const provider = normalizeProvider(options.provider);
     if (subjectKind(provider) !== "card")
@@ -59,7 +59,7 @@ export class CardLogin {
   }
 
   /** Takes up a login that `save` wrote. */
-  static resume(network: Network, saved: string): CardLogin {
+  static resume(network: NetworkView, saved: string): CardLogin {
     const { challenge, replyKey } = validate(savedSchema, parseJson(saved, "the saved login"), "the saved login");
     const login = new CardLogin(challenge, ReplyKey.fromSecret(replyKey));
     if (login.#replyKey.nonce(network.mpk) !== login.#terms.nonce) {

@@ -5,7 +5,7 @@ import { z } from "zod";
 import { quote } from "../encoding/text";
 import { LoIError, messageOf } from "../errors";
 import { call, type CallOptions } from "../http/fetch";
-import type { Network } from "../network/network";
+import type { NetworkView } from "../network/view";
 import type { Credential } from "../tokens/wire";
 import { nintendoIdToken } from "./access-token";
 import { readAnswer } from "./answer";
@@ -21,7 +21,7 @@ export const nintendoStepSchema = z.object({
 });
 type NintendoStep = z.infer<typeof nintendoStepSchema>;
 
-export async function startNintendo(network: Network): Promise<NintendoStep> {
+export async function startNintendo(network: NetworkView): Promise<NintendoStep> {
   const settings = await settingsOf(network, "nintendo", nintendoLoginSettingsSchema, "a Nintendo account");
   const [state, verifier] = [randomState(), randomPKCECodeVerifier()];
   const query = new URLSearchParams({
@@ -37,7 +37,7 @@ export async function startNintendo(network: Network): Promise<NintendoStep> {
   return { settings, url: `${settings.issuer}/connect/1.0.0/authorize?${query.toString()}`, state, verifier };
 }
 
-export async function finishNintendo(network: Network, step: NintendoStep, link: string): Promise<Credential> {
+export async function finishNintendo(network: NetworkView, step: NintendoStep, link: string): Promise<Credential> {
   const { issuer, clientId: client_id } = step.settings;
   const code = readAnswer(link, step.state).get("session_token_code");
   if (!code) throw new LoIError("invalid_format", 'the link has no code; copy the link of "Select this account"');

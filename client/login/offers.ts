@@ -17,6 +17,8 @@ export interface ProviderOffer {
   acceptsAccessToken: boolean;
   /** It rests on an interface that its company does not publish, and may stop working. */
   unofficial: boolean;
+  /** The only domains that enough nodes vouch for, if their operators limit them. */
+  domains?: string[];
   /** Where a user gets an access token. */
   tokenPage?: string;
   /** The redirect address that is registered for programs, if the nodes name one. With no port, any port serves. */
@@ -38,7 +40,7 @@ const METHODS = new Map<string, ProviderOffer["method"]>([
 const PATIENCE_MS = 2000;
 
 export async function listOffers({ nodes, threshold }: Committee, options: ApiOptions): Promise<ProviderOffer[]> {
-  const votes = new Map<string, { offer: ProviderOffer; count: number }>();
+  const votes = new Map<string, { offer: ProviderOffer; lists: DomainList[] }>();
   const answers: NodeAnswer[] = [];
   const enough = new AbortController();
   const signal = options.signal ? AbortSignal.any([options.signal, enough.signal]) : enough.signal;
@@ -47,10 +49,12 @@ export async function listOffers({ nodes, threshold }: Committee, options: ApiOp
     for await (const outcome of askNodes(nodes, INFO_PATH, nodeInfoSchema, { ...options, signal })) {
       answers.push(answerOf(outcome.node, "error" in outcome ? outcome.error : { code: "ok", message: "answered" }));
       for (const [name, published] of Object.entries("reply" in outcome ? outcome.reply.providers : {})) {
-        const key = canonicalJson([name, published]);
-        const count = (votes.get(key)?.count ?? 0) + 1;
-        votes.set(key, { offer: offerOf(name, published), count });
-        if (count >= threshold) timer ??= setTimeout(() => enough.abort(), PATIENCE_MS);
+        // Operators need not list the same domains, and nodes of the first release publish none.
+        const { domains, ...shared } = published;
+        const key = canonicalJson([name, shared]);
+        const lists = [...(votes.get(key)?.lists ?? []), domains && new Set(domains)];
+        votes.set(key, { offer: offerOf(name, published), lists });
+        if (lists.length >= threshold) timer ??= setTimeout(() => enough.abort(), PATIENCE_MS);
       }
     }
   } catch (error) {
@@ -58,10 +62,20 @@ export async function listOffers({ nodes, threshold }: Committee, options: ApiOp
   } finally {
     clearTimeout(timer);
   }
-  const agreed = [...votes.values()].filter(({ count }) => count >= threshold);
+  const agreed = [...votes.values()].filter(({ lists }) => lists.length >= threshold);
   if (agreed.length === 0) throw new QuorumError(`fewer than ${threshold} nodes agree on any provider:`, answers);
-  const byName = new Map(agreed.map(({ offer }) => [offer.name, offer]));
+  const byName = new Map(agreed.map(({ offer, lists }) => [offer.name, { ...offer, ...vouched(lists, threshold) }]));
   return [...byName.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+/** A node with no list vouches for any domain. */
+type DomainList = Set<string> | undefined;
+
+function vouched(lists: DomainList[], threshold: number): Pick<ProviderOffer, "domains"> {
+  if (lists.filter((list) => !list).length >= threshold) return {};
+  const named = new Set(lists.flatMap((list) => [...(list ?? [])]));
+  const enough = (domain: string): boolean => lists.filter((list) => list?.has(domain) ?? true).length >= threshold;
+  return { domains: [...named].filter(enough).sort() };
 }
 
 function offerOf(name: string, { options, login, pinning }: ProviderInfo): ProviderOffer {

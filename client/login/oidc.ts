@@ -4,7 +4,7 @@ import { ReplyKey } from "../crypto/reply-key";
 import { parseJson, validate } from "../encoding/json";
 import { LoIError } from "../errors";
 import { requireSecureUrl } from "../http/fetch";
-import type { Network } from "../network/network";
+import type { NetworkView } from "../network/view";
 import type { Login } from "../tokens/request";
 import { readAnswer } from "./answer";
 import { discover, isIssuer, redeem, unavailable } from "./oidc-issuer";
@@ -39,16 +39,16 @@ type Saved = z.infer<typeof savedSchema>;
 
 /** A login at an OpenID Connect provider: send the user to `url`, then call `finish` with where they came back. */
 export class OidcLogin {
-  readonly #network: Network;
+  readonly #network: NetworkView;
   readonly #saved: Saved;
 
-  private constructor(network: Network, saved: Saved) {
+  private constructor(network: NetworkView, saved: Saved) {
     this.#network = network;
     this.#saved = saved;
   }
 
   static async start(
-    network: Network,
+    network: NetworkView,
     { provider = "google", redirectUri, web, minimum }: OidcLoginOptions,
     replyKey: ReplyKey = ReplyKey.generate(),
   ): Promise<OidcLogin> {
@@ -85,7 +85,7 @@ export class OidcLogin {
   }
 
   /** Takes up a login that `save` wrote, as a page must after the redirect. */
-  static resume(network: Network, saved: string): OidcLogin {
+  static resume(network: NetworkView, saved: string): OidcLogin {
     return new OidcLogin(network, validate(savedSchema, parseJson(saved, "the saved login"), "the saved login"));
   }
 
@@ -129,7 +129,7 @@ export class OidcLogin {
 }
 
 /** Where to send the user, without the parameters that are the login's own. */
-async function loginPage(network: Network, settings: OidcLoginSettings, implicit: boolean): Promise<URL> {
+async function loginPage(network: NetworkView, settings: OidcLoginSettings, implicit: boolean): Promise<URL> {
   const { issuer, implicitEndpoint, claims, parameters = {} } = settings;
   const metadata = implicitEndpoint === undefined ? await discover(network, issuer) : undefined;
   const endpoint = implicitEndpoint ?? metadata?.authorization_endpoint ?? "";

@@ -2,7 +2,7 @@
 import { z, type ZodType } from "zod";
 import { secureUrlField } from "../encoding/fields";
 import { LoIError } from "../errors";
-import type { Network } from "../network/network";
+import type { NetworkView } from "../network/view";
 
 export const nintendoLoginSettingsSchema = z.object({
   type: z.literal("nintendo"),
@@ -26,7 +26,12 @@ export const accessTokenLoginSettingsSchema = z.object({
 export type AccessTokenLoginSettings = z.infer<typeof accessTokenLoginSettingsSchema>;
 
 /** The settings of a provider, which must be of the kind that `schema` reads. `kind` is such as "a wallet". */
-export async function settingsOf<T>(network: Network, provider: string, schema: ZodType<T>, kind: string): Promise<T> {
+export async function settingsOf<T>(
+  network: NetworkView,
+  provider: string,
+  schema: ZodType<T>,
+  kind: string,
+): Promise<T> {
   const settings = schema.safeParse(await network.loginSettings(provider)).data;
   if (!settings) throw new LoIError("unsupported_login", `${provider} does not take a login with ${kind}`);
   return settings;

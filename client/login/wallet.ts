@@ -5,7 +5,7 @@ import { printable } from "../encoding/text";
 import { LoIError, messageOf } from "../errors";
 import { isLoopback, requireSecureUrl } from "../http/fetch";
 import { normalizeProvider } from "../identity/provider";
-import type { Network } from "../network/network";
+import type { NetworkView } from "../network/view";
 import { parsePolicy } from "../tokens/policy";
 import type { Login } from "../tokens/request";
 import { settingsOf, walletLoginSettingsSchema } from "./settings";
@@ -34,7 +34,7 @@ export interface WalletLoginOptions {
 
 /** Signs in with an Ethereum account (EIP-4361). It costs no gas. */
 export async function walletLogin(
-  network: Network,
+  network: NetworkView,
   wallet: WalletSigner,
   options: WalletLoginOptions = {},
 ): Promise<Login> {

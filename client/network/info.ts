@@ -32,7 +32,12 @@ export const nodeInfoSchema = z.object({
   time: z.number(),
   providers: z.record(
     z.string().max(64),
-    z.object({ options: z.array(z.string().max(64)), login: loginSettingsSchema, pinning: z.boolean().default(false) }),
+    z.object({
+      options: z.array(z.string().max(64)),
+      login: loginSettingsSchema,
+      pinning: z.boolean().default(false),
+      domains: z.array(z.string()).optional(),
+    }),
   ),
 });
 export type NodeInfo = z.infer<typeof nodeInfoSchema>;

@@ -134,9 +134,9 @@ function infoOf({ keyring, providers, now }: Authority): wire.NodeInfo {
     nodes: committee.nodes.map(({ index, url }) => ({ index, url })),
     time: now(),
     providers: Object.fromEntries(
-      [...providers].map(([name, { options, login, pinning = false }]) => [
+      [...providers].map(([name, { options, login, pinning = false, domains }]) => [
         name,
-        { options: [...options], login, pinning },
+        { options: [...options], login, pinning, domains },
       ]),
     ),
   };

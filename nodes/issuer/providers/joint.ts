@@ -13,10 +13,12 @@ export function jointProvider(name: string, providers: ReadonlyMap<string, Provi
   });
   if (parts.length < name.split("+").length)
     throw new LoIError("invalid_config", `${name} needs each of its providers`);
+  const [listed, ...further] = parts.flatMap(([, { domains }]) => (domains ? [domains] : []));
   return {
     // No pseudonyms: one person can pair accounts in many ways, and so has no one lasting id.
     options: ["group"],
     login: { type: "joint" },
+    domains: listed?.filter((domain) => further.every((each) => each.includes(domain))),
     pinning: parts.some(([, provider]) => provider.pinning),
     async attest(claim) {
       const credentials = readCredential(schema, claim.credential).parts;

@@ -56,6 +56,7 @@ export function microsoftProvider(
       audiences,
       login: { flow: "code", loopbackUri: "http://localhost/", ...login, parameters },
     }),
+    domains,
     async attest({ credential, nonce, options }) {
       const claims = await verify(readCredential(idTokenCredential, credential).idToken);
       requireNonce(claims.nonce, nonce);

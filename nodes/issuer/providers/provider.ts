@@ -44,6 +44,8 @@ export interface Provider {
   readonly options: readonly OptionName[];
   /** Published to clients, so it holds nothing secret. */
   readonly login: LoginSettings;
+  /** The only domains that it vouches for, if the operator listed any. Published too. */
+  readonly domains?: string[];
   /** It takes credentials with no nonce, so the node keeps pins. */
   readonly pinning?: boolean;
   /** For a provider that reads a chain: the newest block that it counts as confirmed. */

@@ -74,6 +74,26 @@ describe("logins in a browser", () => {
     await rejects(BrowserLogin.start(net.network, { provider: "google+nintendo", redirectUri }), "too_few_nodes");
   });
 
+  it("names the domains that enough nodes vouch for", async () => {
+    const lists = {
+      limited: [["a.example", "b.example"], ["c.example", "B.example"], ["d.example"]],
+      open: [["a.example"]],
+    };
+    const configure = (_config, index) => {
+      const entry = (all) => ({
+        type: "oidc",
+        issuer: "https://id.invalid",
+        audiences: ["a"],
+        domains: all[index - 1],
+      });
+      const providers = { limited: entry(lists.limited), open: entry(lists.open), "limited+open": { type: "joint" } };
+      return { providers } as any;
+    };
+    const other = await testNetwork({ standIns: [], configure });
+    const offers = await other.network.providers().finally(other.close);
+    expect(offers.map(({ domains }) => domains)).to.deep.equal([["b.example"], [], undefined]);
+  });
+
   it("opens the frozen logins", async () => {
     const flow = BrowserLogin.resume(net.network, frozen("browser-login.v1.json"));
     const login = await flow.next(

@@ -22,6 +22,7 @@ export function oidcProvider(settings: z.output<typeof oidcSettingsSchema>, cont
   return {
     options: pseudonyms ? ["group", "anonymous", "scope"] : ["group"],
     login: loginSettingsOf(settings),
+    domains: settings.domains,
     async attest({ credential, nonce, options }) {
       const claims = await verify(readCredential(idTokenCredential, credential).idToken);
       requireNonce(claims.nonce, nonce);
