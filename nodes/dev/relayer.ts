@@ -1,23 +1,30 @@
 import { Wallet } from "ethers";
 import { connectRpc } from "../../client/chain";
+import type { NetworkFile } from "../../client/network/file";
 import type { Listening } from "../common/listen";
 import { createLogger } from "../common/log";
 import { relayerConfigSchema } from "../relayer/config";
 import { startRelayer } from "../relayer/relayer";
 
-export interface DevRelayerOptions {
+export interface DevRelayerOptions extends Pick<NetworkFile, "factory" | "ballotBox" | "accounts"> {
   folder: string;
   rpc: string;
   port: number;
-  dao: string;
 }
 
-/** The real relayer, but it pays for every DAO, so that one made in the web app works at once. */
-export async function startDevRelayer({ folder, rpc, port }: DevRelayerOptions, key: string): Promise<Listening> {
+const PLENTY = 1e10;
+
+/** The real relayer, with a config that pays for everyone and everything. */
+export async function startDevRelayer(options: DevRelayerOptions, key: string): Promise<Listening> {
+  const { folder, rpc, port, accounts } = options;
+  const config = relayerConfigSchema(folder).parse({
+    server: { port, requestsPerMinute: 100_000 },
+    rpc,
+    daos: "all",
+    accounts: accounts && { factory: accounts, domains: "all", budget: { perAccount: PLENTY, total: PLENTY } },
+    budget: { perMember: PLENTY, total: PLENTY },
+    batchWaitMs: 200,
+  });
   const provider = await connectRpc(rpc);
-  const server = { port, requestsPerMinute: 100_000 };
-  const budget = { perMember: 1e9, total: 1e10 };
-  const config = relayerConfigSchema(folder).parse({ server, rpc, daos: "all", budget, batchWaitMs: 200 });
-  const log = createLogger(config.logLevel);
-  return startRelayer(config, { signer: new Wallet(key, provider), provider, log });
+  return startRelayer(config, { signer: new Wallet(key, provider), provider, log: createLogger(config.logLevel) });
 }

@@ -55,7 +55,7 @@ export class Daos implements JobKind<Submission> {
   /** A DAO that the relayer pays for. */
   async open(address: string): Promise<DaoAddresses> {
     const { daos } = this.config;
-    if (daos !== "all" && !daos.includes(address)) {
+    if (daos !== "all" && !daos?.includes(address)) {
       throw new LoIError("dao_not_served", `this relayer does not pay for ${address}; send the transaction yourself`);
     }
     const known = this.#known.get(address) ?? { address, membership: await this.#membershipOf(address) };

@@ -8,6 +8,7 @@ import { LoIError } from "../../client/errors";
 import type { Listening } from "../common/listen";
 import type { Logger } from "../common/log";
 import { serve } from "../common/server";
+import { accountJobs } from "./accounts";
 import { BUDGET_WINDOW_MS, TOTAL_KEY } from "./budget";
 import type { RelayerConfig } from "./config";
 import { Daos } from "./daos";
@@ -43,7 +44,7 @@ export async function startRelayer(config: RelayerConfig, given: RelayerParts): 
   const outbox = new Outbox({ ...config, signer, provider, chainId, journal: ledger, log, now, maxFeePerGas });
   const parts = { config, ledger, outbox, log, now };
   const daos = new Daos(config, provider);
-  const kinds: JobKind[] = [daos];
+  const kinds: JobKind[] = config.accounts ? [daos, accountJobs(config.accounts, provider)] : [daos];
 
   const routes = Router().use(jobRoutes(parts, kinds));
   const checkReady = async (): Promise<void> => {
