@@ -5,7 +5,7 @@ import { deployBallotBox } from "../client/ballots";
 import { deployFactory } from "../client/dao/factory-deploy";
 import { toHex } from "../client/encoding/bytes";
 import { LoIError } from "../client/errors";
-import { deployNames } from "../client/names/chain";
+import { deployNames } from "../client/names/board/chain";
 import { deployKeylessRegistry, deployRegistry } from "../client/network/deploy";
 import type { NetworkFile } from "../client/network/file";
 import { readCommittee, readVerifier, type OperatedNode } from "../client/network/registry";

@@ -4,7 +4,7 @@ import * as z from "zod";
 import { LoIError, messageOf } from "../errors";
 import { call, requireSecureUrl, type Fetch } from "../http/fetch";
 import { domainOf, normalizeEmail } from "../identity/email";
-import type { ZoneId } from "../names/zone-key";
+import type { ZoneId } from "../names/keys/zone-key";
 import { CLIENT_ID, zoneNonce } from "./jwt";
 
 const ISSUER_RELATION = "http://openid.net/specs/connect/1.0/issuer";

@@ -6,7 +6,7 @@ import { concat, toHex, utf8 } from "../encoding/bytes";
 import { quote } from "../encoding/text";
 import { LoIError } from "../errors";
 import { call, isLoopback, type Fetch } from "../http/fetch";
-import type { ZoneId } from "../names/zone-key";
+import type { ZoneId } from "../names/keys/zone-key";
 import { MAX_JWT_CHARS } from "./records";
 
 export interface IssuerOptions {

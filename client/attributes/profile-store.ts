@@ -4,9 +4,9 @@ import { TransactionError } from "../chain";
 import { utf8 } from "../encoding/bytes";
 import { validate } from "../encoding/json";
 import { LoIError } from "../errors";
-import { inTransactions, type Base, type Board, type RecordSet } from "../names/board";
+import { inTransactions, type Base, type Board, type RecordSet } from "../names/board/board";
 import type { Store } from "../names/store";
-import type { ZoneKey } from "../names/zone-key";
+import type { ZoneKey } from "../names/keys/zone-key";
 import { contentsOf, dataIn, decode, indexLabel, indexSchema, setOf, type Index } from "./records";
 
 const MAX_INDEX_BYTES = 32_000;

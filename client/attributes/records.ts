@@ -7,9 +7,9 @@ import * as z from "zod";
 import { randomBytes, utf8 } from "../encoding/bytes";
 import { wireHex } from "../encoding/fields";
 import { parseJson, validate } from "../encoding/json";
-import type { RecordSet } from "../names/board";
-import type { NameRecord } from "../names/record";
-import { ZoneId, type ZoneKey } from "../names/zone-key";
+import type { RecordSet } from "../names/board/board";
+import type { NameRecord } from "../names/records/record";
+import { ZoneId, type ZoneKey } from "../names/keys/zone-key";
 
 export const MAX_ATTRIBUTES = 32;
 export const MAX_CREDENTIALS = 16;

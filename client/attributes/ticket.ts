@@ -1,6 +1,6 @@
 import { unwrapPasted } from "../encoding/text";
 import { LoIError } from "../errors";
-import { ZoneId } from "../names/zone-key";
+import { ZoneId } from "../names/keys/zone-key";
 import { labelField } from "./records";
 
 /** A ticket is its label and the user's zone, written as a name. Only its recipient can open what it leads to. */

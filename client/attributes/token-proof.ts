@@ -7,7 +7,7 @@ import { LoIError } from "../errors";
 import type { Identity } from "../identity/identity";
 import { subjectKind } from "../identity/provider";
 import { keccak_256 } from "@noble/hashes/sha3.js";
-import type { ZoneId } from "../names/zone-key";
+import type { ZoneId } from "../names/keys/zone-key";
 
 export type Fact = "email" | "phone" | "age";
 

@@ -2,9 +2,9 @@
 import { AUTHORITATIVE_ANSWER, type Answer, type Question } from "dns-packet";
 import { toHex } from "../../client/encoding/bytes";
 import { hasCode } from "../../client/errors";
-import { earliest, isSupplemental, micros } from "../../client/names/record";
-import { RecordType } from "../../client/names/record-type";
-import type { Answer as Found, Resolver } from "../../client/names/resolver";
+import { earliest, isSupplemental, micros } from "../../client/names/records/record";
+import { RecordType } from "../../client/names/records/record-type";
+import type { Answer as Found, Resolver } from "../../client/names/lookup/resolver";
 import { RCODE, toAnswer, toAscii, toUnicode, typeOf } from "./packet";
 
 /** Clients ask again this often, so that a change or a revocation reaches them. */

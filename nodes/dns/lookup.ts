@@ -2,11 +2,11 @@
 import { BlockList, isIPv6 } from "node:net";
 import { encode, RECURSION_DESIRED } from "dns-packet";
 import { LoIError } from "../../client/errors";
-import { micros } from "../../client/names/record";
-import { encodeName } from "../../client/names/record-name";
-import { RecordType } from "../../client/names/record-type";
-import { formatValue } from "../../client/names/record-value";
-import type { DnsLookup } from "../../client/names/resolver";
+import { micros } from "../../client/names/records/record";
+import { encodeName } from "../../client/names/records/record-name";
+import { RecordType } from "../../client/names/records/record-type";
+import { formatValue } from "../../client/names/records/record-value";
+import type { DnsLookup } from "../../client/names/lookup/resolver";
 import { dnsFailure, exchange, parseServer, type DnsServer } from "./exchange";
 import { fromAnswer, rawType, RCODE, rcodeOf, toAscii, type DnsRecord } from "./packet";
 

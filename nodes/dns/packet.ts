@@ -9,9 +9,9 @@ import {
   type RecordType as TypeName,
 } from "dns-packet";
 import { concat } from "../../client/encoding/bytes";
-import { RecordType } from "../../client/names/record-type";
-import { mapHosts } from "../../client/names/record-value";
-import { Reader } from "../../client/names/wire";
+import { RecordType } from "../../client/names/records/record-type";
+import { mapHosts } from "../../client/names/records/record-value";
+import { Reader } from "../../client/names/records/wire";
 
 export const HEADER_BYTES = 12;
 /** The largest UDP message that is safe from fragmentation. */

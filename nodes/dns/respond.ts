@@ -9,7 +9,7 @@ import {
 } from "dns-packet";
 import type { OptAnswer, Question } from "dns-packet";
 import { LoIError } from "../../client/errors";
-import type { Resolver } from "../../client/names/resolver";
+import type { Resolver } from "../../client/names/lookup/resolver";
 import { traceOf, type Logger } from "../common/log";
 import { answerFor, type Outcome } from "./answer";
 import { exchange, type DnsServer } from "./exchange";

@@ -1,7 +1,7 @@
 import { encode } from "dns-packet";
 import { LoIError } from "../../client/errors";
-import { encodeName } from "../../client/names/record-name";
-import { RecordType } from "../../client/names/record-type";
+import { encodeName } from "../../client/names/records/record-name";
+import { RecordType } from "../../client/names/records/record-type";
 import { dnsFailure, replies, type DnsServer } from "./exchange";
 import { AXFR, fromAnswer, rawType, rcodeOf, toAscii, type DnsRecord } from "./packet";
 

@@ -1,9 +1,9 @@
 // A client is a zone: its id is the zone's key, and its name and redirect URIs are records at the zone's apex.
 import { hasCode } from "../../client/errors";
 import { isSecureUrl } from "../../client/http/fetch";
-import type { Board } from "../../client/names/board";
-import { RecordType } from "../../client/names/record-type";
-import { ZoneId } from "../../client/names/zone-key";
+import type { Board } from "../../client/names/board/board";
+import { RecordType } from "../../client/names/records/record-type";
+import { ZoneId } from "../../client/names/keys/zone-key";
 
 const MAX_REDIRECTS = 32;
 const MAX_DESCRIPTION_CHARS = 200;

@@ -2,7 +2,7 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { Router, type Request } from "express";
 import { equalBytes, randomBytes, toHex, utf8 } from "../../client/encoding/bytes";
-import type { Egos } from "../../client/names/egos";
+import type { Egos } from "../../client/names/zones/egos";
 import type { Database } from "./database";
 import { loginPage, messagePage } from "./pages";
 

@@ -6,7 +6,7 @@ import helmet from "helmet";
 import Provider, { errors, type KoaContextWithOIDC } from "oidc-provider";
 import { Profile } from "../../client/attributes";
 import { LoIError } from "../../client/errors";
-import { Egos } from "../../client/names/egos";
+import { Egos } from "../../client/names/zones/egos";
 import type { Store } from "../../client/names/store";
 import { listen, type Listening } from "../common/listen";
 import { traceOf, type Logger } from "../common/log";

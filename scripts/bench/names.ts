@@ -19,8 +19,8 @@ import {
   ZoneKey,
 } from "../../client/names";
 import type { RecordSet } from "../../client/names";
-import { queryFor, sealBlock } from "../../client/names/block";
-import { uint } from "../../client/names/wire";
+import { queryFor, sealBlock } from "../../client/names/keys/block";
+import { uint } from "../../client/names/records/wire";
 import { connectRpc } from "../../client/network/rpc";
 import { startChain } from "../../nodes/dev/chain";
 import { print, printTable } from "../cli/support/output";

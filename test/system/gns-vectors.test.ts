@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { parseBytes, toHex } from "../../client/encoding/bytes";
 import { ZoneId, ZoneKey } from "../../client/names";
-import { openBlock, queryFor, sealBlock } from "../../client/names/block";
-import { encodeRecords } from "../../client/names/record";
+import { openBlock, queryFor, sealBlock } from "../../client/names/keys/block";
+import { encodeRecords } from "../../client/names/records/record";
 
 describe("the test values of RFC 9498", () => {
   const folder = process.env.LOI_TEST_VECTORS;

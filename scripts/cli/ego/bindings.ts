@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 import type { Token } from "../../../client/crypto/token";
 import { LoIError } from "../../../client/errors";
-import { Bindings } from "../../../client/names/bindings";
+import { Bindings } from "../../../client/names/zones/bindings";
 import { addSubjectOptions, identityOf, tokenCommandFor } from "../support/identity-flags";
 import { addTokenOption, chooseToken, givenToken, masterKeyOf, type TokenFlags } from "../support/keys";
 import { note, print } from "../support/output";

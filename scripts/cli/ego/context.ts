@@ -2,11 +2,11 @@
 import type { Command } from "commander";
 import { decodeText } from "../../../client/encoding/text";
 import { LoIError } from "../../../client/errors";
-import { Board } from "../../../client/names/board";
-import { Egos, type Ego } from "../../../client/names/egos";
+import { Board } from "../../../client/names/board/board";
+import { Egos, type Ego } from "../../../client/names/zones/egos";
 import type { NetworkFile } from "../../../client/network/file";
 import { readBytes, readText, writeAtomically } from "../../../nodes/common/files";
-import { FileStore } from "../../../nodes/names/file-store";
+import { FileStore } from "../../../nodes/common/file-store";
 import { addAccountOptions, openChain, payingAccount, type AccountFlags } from "../support/chain";
 import { homePath } from "../support/home";
 import { addNetworkOption, findNetworkFile, requireNetworkFile, type NetworkFlags } from "../support/network-file";

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { quote } from "../../../client/encoding/text";
-import type { ZoneType } from "../../../client/names/schemes";
-import { ZoneId } from "../../../client/names/zone-key";
+import type { ZoneType } from "../../../client/names/keys/schemes";
+import { ZoneId } from "../../../client/names/keys/zone-key";
 import { withExamplesUnder } from "../support/examples";
 import { note, print, printJson, printTable, usageError } from "../support/output";
 import { defineBindings } from "./bindings";

@@ -1,6 +1,6 @@
 // The resolver of loi resolve and loi dns.
 import type { Command } from "commander";
-import { Resolver } from "../../../client/names/resolver";
+import { Resolver } from "../../../client/names/lookup/resolver";
 import { parseServer, type DnsServer } from "../../../nodes/dns/exchange";
 import { dnsLookup } from "../../../nodes/dns/lookup";
 import { addNetworkOption, findNetworkFile, type NetworkFlags } from "../support/network-file";

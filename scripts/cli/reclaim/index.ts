@@ -3,8 +3,8 @@ import { existsSync } from "node:fs";
 import { Option, type Command } from "commander";
 import { consumeTicket, Profile, startImport, type AttributeSource } from "../../../client/attributes";
 import { normalizeProvider } from "../../../client/identity/provider";
-import type { Ego } from "../../../client/names/egos";
-import { ZoneId } from "../../../client/names/zone-key";
+import type { Ego } from "../../../client/names/zones/egos";
+import { ZoneId } from "../../../client/names/keys/zone-key";
 import {
   addBoardOptions,
   chooseEgo,

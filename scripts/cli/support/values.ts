@@ -56,5 +56,7 @@ export function ageBound(text: string): number {
   }
   const { year: now } = Month.of();
   const year = digits.length === 4 ? Number(digits) : now - ((now - Number(digits)) % 100);
+  // Many would take `--age 18` for a number of years.
+  if (digits.length === 2) note(`--age ${text.trim()} means born in or ${sign === "-" ? "before" : "after"} ${year}`);
   return sign === "-" ? -year : year;
 }

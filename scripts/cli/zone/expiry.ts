@@ -1,7 +1,7 @@
 // The -e flag, and how expiries are shown.
-import { micros, NEVER } from "../../../client/names/record";
-import { MAX_LIFETIME, type ZoneRecord } from "../../../client/names/zone-content";
-import { parseDuration } from "../../../nodes/names/duration";
+import { micros, NEVER } from "../../../client/names/records/record";
+import { MAX_LIFETIME, type ZoneRecord } from "../../../client/names/zones/zone-content";
+import { parseDuration } from "./duration";
 import { usageError } from "../support/output";
 
 export type Expiry = Pick<ZoneRecord, "expiry" | "lifetime">;

@@ -1,11 +1,11 @@
-import { isCardLink, parseCardLink } from "../../../client/names/card";
-import { normalizeLabel } from "../../../client/names/label";
-import { parseRecord } from "../../../client/names/record-value";
-import { Zone } from "../../../client/names/zone";
+import { isCardLink, parseCardLink } from "../../../client/names/keys/card";
+import { normalizeLabel } from "../../../client/names/records/label";
+import { parseRecord } from "../../../client/names/records/record-value";
+import { Zone } from "../../../client/names/zones/zone";
 import { parseServer } from "../../../nodes/dns/exchange";
 import { MAX_ZONE_BYTES, transferZone } from "../../../nodes/dns/transfer";
-import { parseZoneFile, type ZoneFile } from "../../../nodes/names/zone-file";
-import { importZone } from "../../../nodes/names/zone-import";
+import { parseZoneFile, type ZoneFile } from "./bind-file";
+import { importZone } from "./from-dns";
 import { chooseEgo, homeEgos, homeStore, readInput } from "../ego/context";
 import { note, usageError } from "../support/output";
 import { NO_EXPIRY, type Expiry } from "./expiry";

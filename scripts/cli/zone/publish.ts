@@ -1,7 +1,7 @@
 import { LoIError, messageOf } from "../../../client/errors";
-import type { Board } from "../../../client/names/board";
-import type { Ego } from "../../../client/names/egos";
-import { Zone } from "../../../client/names/zone";
+import type { Board } from "../../../client/names/board/board";
+import type { Ego } from "../../../client/names/zones/egos";
+import { Zone } from "../../../client/names/zones/zone";
 import { hasBoard, homeEgos, homeStore, payingBoard, type BoardFlags } from "../ego/context";
 import { note, printJson } from "../support/output";
 

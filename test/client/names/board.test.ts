@@ -2,10 +2,10 @@ import { expect } from "chai";
 import { hexlify, Wallet } from "ethers";
 import { concat, randomBytes, toHex, utf8 } from "../../../client/encoding/bytes";
 import { Board, MemoryStore, NEVER, parseRecord, Revocation, ZoneKey } from "../../../client/names";
-import { queryFor, sealBlock } from "../../../client/names/block";
-import { micros } from "../../../client/names/record";
-import { revocationKey } from "../../../client/names/revocation";
-import { uint } from "../../../client/names/wire";
+import { queryFor, sealBlock } from "../../../client/names/keys/block";
+import { micros } from "../../../client/names/records/record";
+import { revocationKey } from "../../../client/names/keys/revocation";
+import { uint } from "../../../client/names/records/wire";
 import { rejects } from "../../support/errors";
 import { HostedRpc, namesChain, values, type NamesChain } from "./support";
 

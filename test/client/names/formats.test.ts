@@ -4,12 +4,12 @@ import fc from "fast-check";
 import { concat, equalBytes, toHex, utf8 } from "../../../client/encoding/bytes";
 import { LoIError } from "../../../client/errors";
 import { formatValue, NEVER, parseRecord, RecordType, Revocation, ZoneId, ZoneKey } from "../../../client/names";
-import { openBlock, queryFor, sealBlock } from "../../../client/names/block";
-import { cardLink, parseCardLink } from "../../../client/names/card";
-import { parseEgoFile } from "../../../client/names/ego-file";
-import { splitName } from "../../../client/names/label";
-import { decodeRecords, encodeRecords } from "../../../client/names/record";
-import { uint } from "../../../client/names/wire";
+import { openBlock, queryFor, sealBlock } from "../../../client/names/keys/block";
+import { cardLink, parseCardLink } from "../../../client/names/keys/card";
+import { parseEgoFile } from "../../../client/names/zones/ego-file";
+import { splitName } from "../../../client/names/records/label";
+import { decodeRecords, encodeRecords } from "../../../client/names/records/record";
+import { uint } from "../../../client/names/records/wire";
 import { refuses } from "../../support/errors";
 
 const runs = (numRuns: number) => ({ seed: 9498, numRuns });

@@ -4,12 +4,12 @@ import { expect } from "chai";
 import { parseBytes, toHex, utf8 } from "../../../client/encoding/bytes";
 import { Identity } from "../../../client/identity/identity";
 import { Bindings, Egos, MemoryStore, Revocation, Zone, ZoneKey } from "../../../client/names";
-import { openBackup } from "../../../client/names/bindings";
-import { openBlock, queryFor } from "../../../client/names/block";
-import { parseCardLink } from "../../../client/names/card";
-import { parseEgoFile } from "../../../client/names/ego-file";
-import { ExpiryMarks } from "../../../client/names/expiries";
-import { isNoticeFor, revocationKey } from "../../../client/names/revocation";
+import { openBackup } from "../../../client/names/zones/bindings";
+import { openBlock, queryFor } from "../../../client/names/keys/block";
+import { parseCardLink } from "../../../client/names/keys/card";
+import { parseEgoFile } from "../../../client/names/zones/ego-file";
+import { ExpiryMarks } from "../../../client/names/board/expiries";
+import { isNoticeFor, revocationKey } from "../../../client/names/keys/revocation";
 import { tokenFor } from "../../support/keys";
 import { namesChain, values } from "./support";
 

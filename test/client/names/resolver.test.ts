@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { Board, parseRecord, RecordFlag, Resolver, Revocation, ZoneKey } from "../../../client/names";
-import { micros } from "../../../client/names/record";
+import { micros } from "../../../client/names/records/record";
 import { rejects } from "../../support/errors";
 import { HostedRpc, namesChain, record, values, type NamesChain } from "./support";
 

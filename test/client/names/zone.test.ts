@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { Egos, MemoryStore, RecordFlag, Resolver, Zone, ZoneKey } from "../../../client/names";
-import { exportEgo, importEgo, parseEgoFile } from "../../../client/names/ego-file";
+import { exportEgo, importEgo, parseEgoFile } from "../../../client/names/zones/ego-file";
 import { rejects } from "../../support/errors";
 import { namesChain, record, values, type NamesChain } from "./support";
 

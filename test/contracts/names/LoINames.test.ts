@@ -4,8 +4,8 @@ import { signatureToEvm } from "../../../client/crypto/signature";
 import { concat, randomBytes } from "../../../client/encoding/bytes";
 import { Identity } from "../../../client/identity/identity";
 import { Month } from "../../../client/identity/month";
-import { holderOf, signerOf } from "../../../client/names/bindings";
-import { uint } from "../../../client/names/wire";
+import { holderOf, signerOf } from "../../../client/names/zones/bindings";
+import { uint } from "../../../client/names/records/wire";
 import { mpk, tokenFor } from "../../support/keys";
 
 const field = (name: string, type: string) => ({ name, type });

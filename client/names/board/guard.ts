@@ -1,0 +1,31 @@
+// Two accounts may change one zone at once, each from what it read. The contract takes only the first of them, if
+// both are signed by the zone's guard: an Ethereum key, derived from the zone's, since the EVM has no Ed25519.
+import { AbiCoder, computeAddress, keccak256, SigningKey, type ContractTransaction } from "ethers";
+import type { LoIBoard, LoINames } from "../../abi/contracts/names/LoINames";
+import { providerOf } from "../../chain";
+import { hasCode } from "../../errors";
+import { onChain } from "./chain";
+import type { ZoneKey } from "../keys/zone-key";
+
+/** The call that posts `posts` unless the first one's label has changed since `base`. None on a contract that cannot tell. */
+export async function guardedPublish(
+  contract: LoINames,
+  key: ZoneKey,
+  posts: LoIBoard.PostStruct[],
+  base: bigint,
+): Promise<ContractTransaction | undefined> {
+  const guard = new SigningKey(key.deriveSecret("guard"));
+  try {
+    await onChain(() => contract.guardedExpiry(computeAddress(guard)));
+  } catch (error) {
+    // The first release's contract has no such function.
+    if (hasCode(error, "reverted", "wrong_contract")) return undefined;
+    throw error;
+  }
+  const { chainId } = await providerOf(contract.runner).getNetwork();
+  const signed = AbiCoder.defaultAbiCoder().encode(
+    ["uint256", "address", "uint64", "(bytes32 key, bytes data)[]"],
+    [chainId, contract.target, base, posts],
+  );
+  return contract.publishAfter.populateTransaction(posts, base, guard.sign(keccak256(signed)).serialized);
+}
