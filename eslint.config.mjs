@@ -3,6 +3,7 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
+import { layers } from "./scripts/layers.mjs";
 
 const forbid = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
 const direction = (regex) => ({ regex, message: "Imports run one way: scripts, nodes, client." });
@@ -29,7 +30,9 @@ export default defineConfig(
   },
   {
     files: ["client/**/*.{ts,tsx}"],
+    plugins: { local: { rules: { layers } } },
     rules: {
+      "local/layers": "error",
       ...forbid(direction("^(\\.\\./)+(nodes|scripts)/"), {
         regex: `^(node:.*|${builtinModules.join("|")})$`,
         message: "The library runs in browsers too.",

@@ -7,7 +7,7 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { concat, randomBytes, utf8, xor } from "../encoding/bytes";
 import { LoIError } from "../errors";
 import { curve, readPoint, type G1 } from "./curve";
-import type { MasterKey } from "./master-key";
+import type { PublicKey } from "./public-key";
 import { scalarFrom } from "./scalar";
 
 export const ENVELOPE_VERSION = 1;
@@ -22,7 +22,7 @@ interface Schedule {
   cipher(seed: Uint8Array, associatedData?: Uint8Array): ReturnType<typeof chacha20poly1305>;
 }
 
-function scheduleFor(mpk: MasterKey, identity: Uint8Array): Schedule {
+function scheduleFor(mpk: PublicKey, identity: Uint8Array): Schedule {
   const salt = sha256(concat(mpk.toBytes(), identity));
   return {
     scalar: (seed) => scalarFrom(hkdf(sha256, seed, salt, utf8("LoI v1 scalar"), 48)),
@@ -34,7 +34,7 @@ function scheduleFor(mpk: MasterKey, identity: Uint8Array): Schedule {
 }
 
 export function sealEnvelope(
-  mpk: MasterKey,
+  mpk: PublicKey,
   identity: Uint8Array,
   message: Uint8Array,
   associatedData?: Uint8Array,
@@ -51,7 +51,7 @@ export function sealEnvelope(
 }
 
 export function openEnvelope(
-  mpk: MasterKey,
+  mpk: PublicKey,
   identity: Uint8Array,
   token: G1,
   envelope: Uint8Array,

@@ -1,6 +1,6 @@
 // Fixed-base multiplication by windows: row i of the table holds (d + 1)·64^i·base for each digit d.
 // With no zero in the table, every scalar takes the same number of additions.
-import type { Group } from "./curve";
+import type { Group } from "./groups";
 import { mod } from "./scalar";
 
 const BITS = 6n;

@@ -3,7 +3,7 @@ import { expand_message_xmd } from "@noble/curves/abstract/hash-to-curve.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import type * as Mcl from "mcl-wasm";
 import { fromBigInt, parseBytes } from "../encoding/bytes";
-import type { Curve, G1, G2, Group } from "./curve";
+import type { Curve, G1, G2, Group } from "./groups";
 import { fixedBase } from "./fixed-base";
 import { IDENTITY_TAG, mod, randomScalar } from "./scalar";
 

@@ -1,7 +1,7 @@
 // The default back end: pure JavaScript, and ready at once.
 import type { WeierstrassPoint, WeierstrassPointCons } from "@noble/curves/abstract/weierstrass.js";
 import { bls12_381 as bls } from "@noble/curves/bls12-381.js";
-import type { Curve, G1, G2, Group } from "./curve";
+import type { Curve, G1, G2, Group } from "./groups";
 import { IDENTITY_TAG } from "./scalar";
 
 type Point1 = typeof bls.G1.Point.BASE;

@@ -6,7 +6,7 @@ import { keccak_256 } from "@noble/hashes/sha3.js";
 import { concat, parseBytes, randomBytes, toBigInt, utf8, type BytesLike } from "../encoding/bytes";
 import { hasCode } from "../errors";
 import { curve, readPoint, toEvm, type G1 } from "./curve";
-import type { MasterKey } from "./master-key";
+import type { PublicKey } from "./public-key";
 import { mod, scalarFrom } from "./scalar";
 
 export const SIGNATURE_BYTES = 96;
@@ -22,20 +22,20 @@ export function messageDigest(message: Uint8Array): Uint8Array {
   return digestOfHash(sha256(message));
 }
 
-export function challenge(mpk: MasterKey, identity: Uint8Array, digest: Uint8Array, u: G1): bigint {
+export function challenge(mpk: PublicKey, identity: Uint8Array, digest: Uint8Array, u: G1): bigint {
   const parts = [DOMAIN, keccak_256(mpk.toEvm()), keccak_256(identity), digest, toEvm(curve().g1, u)];
   return mod(toBigInt(keccak_256(concat(...parts))));
 }
 
 /** Signs with a nonce that stays secret and unique even if the random source fails. */
-export function signDigest(mpk: MasterKey, identity: Uint8Array, token: G1, digest: Uint8Array): Uint8Array {
+export function signDigest(mpk: PublicKey, identity: Uint8Array, token: G1, digest: Uint8Array): Uint8Array {
   const material = concat(curve().g1.encode(token), digest, randomBytes(32));
   const nonce = scalarFrom(hkdf(sha256, material, undefined, utf8("LoI v1 signature nonce"), 48));
   return signWithNonce(mpk, identity, token, digest, nonce);
 }
 
 export function signWithNonce(
-  mpk: MasterKey,
+  mpk: PublicKey,
   identity: Uint8Array,
   token: G1,
   digest: Uint8Array,
@@ -48,7 +48,7 @@ export function signWithNonce(
   return concat(g1.encode(u), g1.encode(v));
 }
 
-export function verifyDigest(mpk: MasterKey, identity: Uint8Array, digest: Uint8Array, signature: Uint8Array): boolean {
+export function verifyDigest(mpk: PublicKey, identity: Uint8Array, digest: Uint8Array, signature: Uint8Array): boolean {
   const backEnd = curve();
   const { g1, g2 } = backEnd;
   try {

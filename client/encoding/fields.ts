@@ -1,9 +1,9 @@
 // Schema pieces that files and requests share.
 import * as z from "zod";
 import { messageOf } from "../errors";
-import { isSecureUrl } from "../http/fetch";
 import { parseAddress } from "./address";
 import { parseBytes, toHex } from "./bytes";
+import { isSecureUrl } from "./url";
 
 /** A string field read by one of our parsers, whose error becomes the field's. */
 export function parsedBy<T>(parse: (text: string) => T, maxLength: number = 1024): z.ZodType<T, string> {

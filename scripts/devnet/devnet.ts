@@ -154,7 +154,8 @@ export class Devnet {
       treasury: parseEther("10"),
     });
     const env = { LOI_PRIVATE_KEY: (await this.fundedWallet()).privateKey };
-    const settings = { folder: this.#run, rpc, port: await relayerPort.take(), dao: dao.address };
+    const { factory, ballotBox, accounts } = this.file;
+    const settings = { folder: this.#run, rpc, port: await relayerPort.take(), factory, ballotBox, accounts };
     const { announced: relayer } = await this.#service("relayer", settings, env);
     this.file = { ...this.file, dao: dao.address, relayer };
     this.web = await startWeb({ port: await webPort.take(), file: this.file });
