@@ -63,12 +63,15 @@ export async function readAfter<T>(
  * so that the next command, or a relayer, sees the block too.
  */
 export async function catchUp(provider: Provider, block: number): Promise<void> {
-  if (provider instanceof ChainProvider) provider.saw(block);
-  const deadline = Date.now() + PATIENCE_MS;
-  for (let tries = 0; Date.now() < deadline; tries++) {
+  const ours = provider instanceof ChainProvider ? provider : undefined;
+  ours?.saw(block);
+  // Some chains make a block only for a transaction, and the slowest server then catches up by itself.
+  const stillMs = ours?.local ? 4000 : 15_000;
+  let newest = { number: -1, at: Date.now() };
+  for (let tries = 0; Date.now() - newest.at < stillMs; tries++) {
     const head = await provider.getBlockNumber().catch(() => undefined);
-    const lags = provider instanceof ChainProvider && provider.lags;
-    if (head === undefined || head >= block + (lags ? LAG_BLOCKS : 0)) return;
+    if (head === undefined || head >= block + (ours?.lags ? LAG_BLOCKS : 0)) return;
+    if (head > newest.number) newest = { number: head, at: Date.now() };
     await pause(backoff(tries, 250, 1000));
   }
 }

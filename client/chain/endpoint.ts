@@ -36,13 +36,14 @@ export class Endpoint {
   restsUntil = 0;
   readonly #url: string;
   readonly #queue: Waiting[] = [];
+  readonly #stop = new AbortController();
   #batchLimit = FIRST_BATCH_LIMIT;
   #openRequests = 0;
   #limitedInARow = 0;
 
   constructor(
     url: string,
-    private readonly options: { timeoutMs: number; fetch?: Fetch; signal: AbortSignal },
+    private readonly options: { timeoutMs: number; fetch?: Fetch },
   ) {
     requireSecureUrl(url, "the RPC URL");
     this.#url = url;
@@ -55,6 +56,10 @@ export class Endpoint {
       this.#queue.push({ method, params, alone, resolve, reject });
       queueMicrotask(() => this.#drain());
     });
+  }
+
+  close(): void {
+    this.#stop.abort();
   }
 
   #drain(): void {
@@ -85,6 +90,7 @@ export class Endpoint {
     const calls = batch.map(({ method, params }, id) => ({ jsonrpc: "2.0", id, method, params }));
     const reply = await call(this.#url, this.name, {
       ...this.options,
+      signal: this.#stop.signal,
       method: "POST",
       headers: { "content-type": "application/json" },
       body: JSON.stringify(calls.length === 1 ? calls[0] : calls),

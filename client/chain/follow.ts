@@ -9,6 +9,7 @@ const FIRST_PAUSE_MS = 100;
 const LONGEST_PAUSE_MS = 3000;
 /** How often a transaction that is in no block is looked into. */
 const INQUIRY_MS = 10_000;
+const FIRST_INQUIRY_MS = 1500;
 /** How far before its sending to look for the transaction that took a nonce. Nodes keep only recent state. */
 const LOOK_BACK_BLOCKS = 16;
 
@@ -27,6 +28,8 @@ export interface Sent {
   content?: Pick<TransactionResponse, "from" | "nonce" | "to" | "data" | "value">;
   /** Broadcasts it again, perhaps with higher fees. */
   push?: () => Promise<void>;
+  /** Why its last broadcast failed. */
+  trouble?: string;
 }
 
 /**
@@ -60,7 +63,7 @@ export async function firstReceipt(
 async function waitForReceipt(provider: Provider, sent: Sent, options: FollowOptions): Promise<TransactionReceipt> {
   const { timeoutMs = DEFAULT_TIMEOUT_MS, signal } = options;
   const start = Date.now();
-  let inquiredAt = start;
+  let nextInquiry = start + FIRST_INQUIRY_MS;
   let firstBlock: number | undefined;
   let searchedBlock: number | undefined;
   let trouble: string | undefined;
@@ -68,7 +71,7 @@ async function waitForReceipt(provider: Provider, sent: Sent, options: FollowOpt
     try {
       const head = await provider.getBlockNumber();
       firstBlock ??= head;
-      const inquire = Date.now() - inquiredAt >= INQUIRY_MS;
+      const inquire = Date.now() >= nextInquiry;
       if (head !== searchedBlock || inquire) {
         const receipt = await firstReceipt(provider, sent.hashes);
         if (receipt) return receipt;
@@ -76,7 +79,7 @@ async function waitForReceipt(provider: Provider, sent: Sent, options: FollowOpt
         sent.content ??= (await provider.getTransaction(latestHash(sent))) ?? undefined;
       }
       if (inquire) {
-        inquiredAt = Date.now();
+        nextInquiry = Date.now() + INQUIRY_MS;
         await lookInto(provider, sent, Math.max(0, firstBlock - LOOK_BACK_BLOCKS), head);
         searchedBlock = undefined;
       }
@@ -87,6 +90,7 @@ async function waitForReceipt(provider: Provider, sent: Sent, options: FollowOpt
     }
     const left = start + timeoutMs - Date.now();
     if (left <= 0 || signal?.aborted || (provider as { destroyed?: boolean }).destroyed) {
+      trouble ??= sent.trouble;
       const state = trouble ? `its fate is unknown, since ${trouble}` : "it is in no block yet";
       const message = `the transaction ${latestHash(sent)} was sent, but ${state}; look it up before you try again`;
       throw new TransactionError("timeout", message, latestHash(sent));

@@ -5,7 +5,7 @@ import { LoIError } from "../errors";
 import { capFees, gasLimitFor, goingFees, outbid, priceOf, withFees, type Fees } from "./fees";
 import { firstReceipt } from "./follow";
 import { L1Fees } from "./l1-fee";
-import { broadcast } from "./send";
+import { broadcast } from "./signed";
 
 /** A nonce that is used with no receipt of ours, or free again, may only mean that the RPC endpoint lags. */
 const LAG_MS = 60_000;
@@ -193,8 +193,8 @@ export class Outbox {
 
   async #broadcast({ raw, hash }: Signed): Promise<void> {
     // An earlier version may be out there, so it stays in the journal whatever the answer.
-    const refused = await broadcast(this.parts.provider, raw);
-    if (refused) this.parts.log.warn({ hash, code: refused.refusal.code }, "broadcast failed; it will be repeated");
+    const failed = await broadcast(this.parts.provider, raw);
+    if (failed) this.parts.log.warn({ hash, code: failed.error.code }, "broadcast failed; it will be repeated");
   }
 
   #inGas(wei: bigint): number {

@@ -10,8 +10,9 @@ import {
   type JsonRpcPayload,
   type JsonRpcResult,
 } from "ethers";
+import { isLoopback } from "../encoding/url";
 import { hasCode, LoIError, messageOf } from "../errors";
-import { isLoopback } from "../http/fetch";
+
 import type { Answer, Call } from "./endpoint";
 import { isRepeatable, Transport, wordsOf, type TransportOptions } from "./transport";
 import { isVerdict } from "./wording";
@@ -53,7 +54,8 @@ export async function connectRpc(url: string | readonly string[], options: RpcOp
 export class ChainProvider extends JsonRpcProvider {
   readonly #transport: Transport;
   readonly #reuseHeadMs: number;
-  readonly #local: boolean;
+  /** On this machine, and so most likely a development chain. */
+  readonly local: boolean;
   #newest = { number: 0, at: 0 };
   #look?: Look;
   #laggedAt = -Infinity;
@@ -64,7 +66,7 @@ export class ChainProvider extends JsonRpcProvider {
     super(urls[0], network, { staticNetwork: network, cacheTimeout: -1, batchMaxCount: 1, pollingInterval: 1000 });
     this.#transport = transport;
     this.#reuseHeadMs = reuseHeadMs;
-    this.#local = urls.every((url) => isLoopback(new URL(url).hostname));
+    this.local = urls.every((url) => isLoopback(new URL(url).hostname));
   }
 
   /** Whether some answers have lately been older than others. */
@@ -118,7 +120,7 @@ export class ChainProvider extends JsonRpcProvider {
 
   async #readState(method: string, params: unknown[], place: number): Promise<Answer> {
     // A development chain estimates in the block to come, whose time can be far from that of its last one.
-    const asItIs = method === "eth_estimateGas" && this.#local && !this.lags;
+    const asItIs = method === "eth_estimateGas" && this.local && !this.lags;
     if ((params[place] ?? "latest") !== "latest" || asItIs)
       return this.#ask({ method, params }, this.#exists(params[place]));
     const named = [...params];

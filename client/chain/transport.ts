@@ -9,6 +9,8 @@ import { backoff, pause } from "./time";
 import { ALREADY_KNOWN, isUnserved, isVerdict, lacksBlock, type RpcError } from "./wording";
 
 const TRIES_PER_ENDPOINT = 6;
+/** How long a silent endpoint is waited for when there is another. */
+const FAILOVER_MS = 10_000;
 /** After this long on a fallback, the first endpoint is tried again. */
 const RETURN_MS = 300_000;
 
@@ -30,7 +32,7 @@ export function isRepeatable(method: string): boolean {
 export class Transport {
   readonly #endpoints: Endpoint[];
   readonly #checked = new Set<Endpoint>();
-  readonly #stop = new AbortController();
+  #closed = false;
   readonly #timeoutMs: number;
   #chainId?: number;
   #preferred = { index: 0, since: 0 };
@@ -39,7 +41,8 @@ export class Transport {
     if (urls.length < 1 || urls.length > MAX_ENDPOINTS) {
       throw new LoIError("invalid_config", `give 1 to ${MAX_ENDPOINTS} RPC URLs, not ${urls.length}`);
     }
-    this.#endpoints = urls.map((url) => new Endpoint(url, { timeoutMs, fetch, signal: this.#stop.signal }));
+    const forOne = urls.length > 1 ? Math.min(timeoutMs, FAILOVER_MS) : timeoutMs;
+    this.#endpoints = urls.map((url) => new Endpoint(url, { timeoutMs: forOne, fetch }));
     this.#timeoutMs = timeoutMs;
     this.#chainId = chainId;
   }
@@ -57,6 +60,7 @@ export class Transport {
     const deadline = Date.now() + this.#timeoutMs;
     const triesLeft = new Map(this.#endpoints.map((endpoint) => [endpoint, TRIES_PER_ENDPOINT]));
     const repeatable = isRepeatable(call.method);
+    const isBroadcast = call.method === "eth_sendRawTransaction";
     let failure: unknown;
     let mayHaveArrived = false;
     let unserved: Answer | undefined;
@@ -64,24 +68,18 @@ export class Transport {
       for (const endpoint of this.#inOrder().filter((each) => triesLeft.has(each))) {
         let cost = 1;
         try {
-          const answer = await this.#askChecked(
-            endpoint,
-            call,
-            round > 0 || call.method.includes("_send") || !repeatable,
-          );
+          const answer = await this.#askChecked(endpoint, call, round > 0 || isBroadcast || !repeatable);
           const error = "error" in answer ? answer.error : undefined;
           if (onLag && (error ? lacksBlock(error) : "result" in answer && answer.result === null)) {
             onLag();
             [cost, failure] = [0, new LoIError("unreachable", `${endpoint.name} lags behind the chain`)];
           } else if (!error || !repeatable || isVerdict(call.method, error)) {
             this.#prefer(endpoint);
-            return error && call.method === "eth_sendRawTransaction"
-              ? broadcastAnswer(call, error, mayHaveArrived)
-              : answer;
+            return error && isBroadcast ? broadcastAnswer(call, error, mayHaveArrived) : answer;
           } else if (!lacksBlock(error) && isUnserved(call.method, error)) [cost, unserved] = [Infinity, answer];
           else throw new LoIError("unreachable", `${endpoint.name} failed: ${wordsOf(error)}`);
         } catch (error) {
-          if (this.#stop.signal.aborted || hasCode(error, "in_doubt")) throw error;
+          if (this.#closed || hasCode(error, "in_doubt")) throw error;
           if (hasCode(error, "wrong_chain") && this.#checked.size === 0) throw error;
           failure = error;
           if (hasCode(error, "rate_limited")) cost = 0;
@@ -94,17 +92,18 @@ export class Transport {
         else triesLeft.delete(endpoint);
       }
       const rest = Math.min(...[...triesLeft.keys()].map(({ restsUntil }) => restsUntil - Date.now()));
-      const wait = Math.max(rest, backoff(round, 25, 1000));
+      const wait = Math.max(rest, backoff(round, 25, 500));
       if (Date.now() + wait > deadline) {
-        if (unserved && !mayHaveArrived) return unserved;
+        if (unserved && !(isBroadcast && mayHaveArrived)) return unserved;
         throw failure;
       }
-      await pause(wait, this.#stop.signal);
+      await pause(wait);
     }
   }
 
   close(): void {
-    this.#stop.abort();
+    this.#closed = true;
+    for (const endpoint of this.#endpoints) endpoint.close();
   }
 
   #inOrder(): Endpoint[] {

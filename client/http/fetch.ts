@@ -1,5 +1,6 @@
 // Every outside HTTP call goes through here: TLS or loopback, a deadline, a size limit and no redirects.
 import { printable } from "../encoding/text";
+import { isLoopback, isSecureUrl } from "../encoding/url";
 import { LoIError } from "../errors";
 
 export type Fetch = (url: string, init?: RequestInit) => Promise<Response>;
@@ -7,15 +8,7 @@ export type Fetch = (url: string, init?: RequestInit) => Promise<Response>;
 export const DEFAULT_TIMEOUT_MS = 10_000;
 export const MAX_REPLY_BYTES = 1024 * 1024;
 
-export function isLoopback(hostname: string): boolean {
-  return /^(localhost|127(\.\d{1,3}){3}|\[::1\]|::1)$/.test(hostname);
-}
-
-export function isSecureUrl(text: string): boolean {
-  if (!URL.canParse(text)) return false;
-  const { protocol, hostname } = new URL(text);
-  return protocol === "https:" || (protocol === "http:" && isLoopback(hostname));
-}
+export { isLoopback, isSecureUrl };
 
 /** Refuses plain HTTP except on loopback. The error shows the host alone: a path may hold an API key. */
 export function requireSecureUrl(url: string, what: string): void {

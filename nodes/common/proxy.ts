@@ -1,8 +1,8 @@
 // Node's fetch ignores HTTPS_PROXY. Every request of the commands and servers goes through it, also those of ethers,
 // jose and openid-client, so one wrapper serves them all.
 import type { Dispatcher } from "undici";
+import { isLoopback } from "../../client/encoding/url";
 import { LoIError } from "../../client/errors";
-import { isLoopback } from "../../client/http/fetch";
 
 type Environment = Record<string, string | undefined>;
 

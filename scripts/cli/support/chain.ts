@@ -20,6 +20,9 @@ export interface AccountFlags {
 
 const accountFileSchema = z.strictObject({ version: z.literal(1), privateKey: hexField(32) });
 
+/** Opening a keystore is slow, and a passphrase from a pipe can be read only once. */
+const opened = new Map<string, Promise<Wallet>>();
+
 export function addAccountOptions(command: Command): Command {
   return command
     .option(
@@ -44,6 +47,12 @@ export async function givenAccount({ keystore, keystorePassphraseFile }: Account
     const key = process.env.LOI_PRIVATE_KEY;
     return key ? walletOf(key, "LOI_PRIVATE_KEY") : undefined;
   }
+  const wallet = opened.get(keystore) ?? openKeystore(keystore, keystorePassphraseFile);
+  opened.set(keystore, wallet);
+  return wallet;
+}
+
+async function openKeystore(keystore: string, keystorePassphraseFile: string | undefined): Promise<Wallet> {
   const json = readText(keystore, "the keystore");
   const passphrase = readExactPassphrase(keystorePassphraseFile, "LOI_KEYSTORE_PASSPHRASE", "the keystore");
   try {
