@@ -64,6 +64,14 @@ describe("a card login through real nodes", () => {
     });
   }
 
+  it("takes an .asice file through finishFile, and only with its own challenge", async () => {
+    const [started, other] = await Promise.all([1, 2].map(() => CardLogin.start(net.network, { provider: "dic.ee" })));
+    const file = await signWithMadeUpCard(net.file.devnet, "dic.ee", "alice", utf8(started.challenge), "c.json");
+    refuses(() => started.finish(file), "invalid_signed_file", /finishFile/);
+    await rejects(other.finishFile(file), "wrong_nonce");
+    expect((await net.network.requestToken(await started.finishFile(file))).identity.subject).to.equal("49501019992");
+  });
+
   it("is of no use to a node that holds the signed file, with a reply key of its own", async () => {
     const { login } = await logIn("dic.it");
     await allRefuse(net.network.requestToken({ ...login, replyKey: ReplyKey.generate() }), "wrong_nonce");

@@ -121,7 +121,7 @@ describe("pasted credentials", () => {
 
   it("reads a link only of this login, and within the limit", () => {
     const link = "npf71b963c1b7b6d119://auth#session_state=1&session_token_code=a.b.c&state=ours";
-    expect(readAnswer(` "${link}"\r\n`, "ours").fields.get("session_token_code")).to.equal("a.b.c");
+    expect(readAnswer(` "${link}"\r\n`, "ours").get("session_token_code")).to.equal("a.b.c");
     refuses(() => readAnswer("a.b.c", "ours"), "invalid_format");
     refuses(() => readAnswer(link.padEnd(MAX_ANSWER_CHARS + 1), "ours"), "too_large");
     refuses(

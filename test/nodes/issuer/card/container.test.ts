@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { constants, createHash, sign } from "node:crypto";
 import { expect } from "chai";
 import fc from "fast-check";
 import { Zip, ZipDeflate } from "fflate";
@@ -9,6 +9,7 @@ import { packContainer, xadesSignature } from "../../../../nodes/dev/card/contai
 import { layoutOf } from "../../../../nodes/dev/card/layouts";
 import { findPerson } from "../../../../nodes/dev/card/people";
 import { Signer } from "../../../../nodes/dev/card/signer";
+import { canonicalForm, oneAt, parseXml } from "../../../../nodes/issuer/providers/card/xml";
 import { rejects } from "../../../support/errors";
 import { challenge, pemFile, testPki, type TestPki } from "./support";
 
@@ -56,6 +57,21 @@ describe("an ASiC-E container", () => {
     expect(await subject(xadesSignature(card, "väljakutse (1).json", content), "väljakutse (1).json")).to.equal(CODE);
     expect(await subject(`\ufeff${xml.replaceAll("\n", "\r\n")}`)).to.equal(CODE);
     expect(await node.subject(zipOf([...entries(), ["META-INF/", ""]]))).to.equal(CODE);
+  });
+
+  it("logs in with RSA-PSS", async () => {
+    const rsa = pki.ca.issue({ ...layout, keys: layoutOf("dic.it", findPerson("alice")).keys });
+    const text = xadesSignature(rsa, NAME, content).replace(
+      /2001[^"]*rsa-sha256/,
+      "2007/05/xmldsig-more#sha256-rsa-MGF1",
+    );
+    const signed = await canonicalForm(oneAt(await parseXml(utf8(text)), "ds:Signature/ds:SignedInfo"), undefined);
+    const value = sign("sha256", signed, {
+      key: rsa.keys.privateKey,
+      padding: constants.RSA_PKCS1_PSS_PADDING,
+      saltLength: 32,
+    });
+    expect(await subject(text.replace(/(?<=S0-SIG">)[^<]*/, value.toString("base64")))).to.equal(CODE);
   });
 
   it("brings its own issuing CA, and passes the checks of any card", async () => {
