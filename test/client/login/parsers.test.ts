@@ -132,7 +132,7 @@ describe("pasted credentials", () => {
     fuzz(
       link,
       (text) => readAnswer(text, "ours"),
-      ({ fields }) => expect(fields.get("state")).to.equal("ours"),
+      (fields) => expect(fields.get("state")).to.equal("ours"),
     );
   });
 
