@@ -1,20 +1,21 @@
 // What a DAO's contracts refuse, in plain words.
 import type { ErrorDescription } from "ethers";
+import { BOX_REFUSALS } from "../ballots/refusals";
 import * as chain from "../chain/errors";
 import type { Explanation, Refusals } from "../chain/errors";
 import { quote } from "../encoding/text";
 import type { LoIError } from "../errors";
-import { governorAbi, membershipAbi } from "./transactions";
+import { factoryAbi, governorAbi, membershipAbi, pollsAbi } from "./transactions";
 
-/** In the order of OpenZeppelin's `ProposalState`. A DAO has no queue, so the sixth and seventh never occur. */
+/** In the order of OpenZeppelin's `ProposalState`. */
 export const STATES = [
   "pending",
   "active",
   "canceled",
   "defeated",
   "succeeded",
-  "succeeded",
-  "defeated",
+  "queued",
+  "expired",
   "executed",
 ] as const;
 const ACTIVE_BIT = 2n;
@@ -27,6 +28,9 @@ function wrongState(current: number, allowed: bigint): Explanation {
       ? ["voting_not_open", "the vote on this proposal has not started yet"]
       : ["voting_closed", `the vote is over: the proposal is ${state}`];
   }
+  if (state === "queued") return ["not_executable", "the proposal has passed, but its execution delay is not over"];
+  if (state === "expired") return ["not_executable", "the proposal has expired; make it again"];
+  if (state === "canceled") return ["not_executable", "the proposal was canceled"];
   return state === "executed"
     ? ["already_executed", "this proposal has been executed already"]
     : ["not_executable", `the proposal is ${state}; it can be executed only once its vote is over and it has passed`];
@@ -56,12 +60,36 @@ function explain({ name, args }: ErrorDescription): Explanation | undefined {
     case "InvalidBatch":
       return ["invalid_signature", "the token's signature is not valid for this DAO, account and month"];
     case "NotAMember":
+    case "NotLive":
       return ["not_a_member", `${first} is not a member of this DAO; join it, or renew the membership`];
     case "NotEligible":
+      return ["not_eligible", `${first} has no vote on this proposal`];
+    case "NotAdmitted":
+      return ["not_admitted", `${quote(first)} is expelled, or is not on the DAO's list`];
+    case "AlreadyAdmitted":
+      return ["already_admitted", `${quote(first)} may join already`];
+    case "OnlyGovernor":
+      return ["not_supported", "this DAO was deployed with no way to expel or admit"];
+    case "TooFewVoters":
+      return ["too_few_voters", `a proposal would need ${second} votes, and only ${first} could vote`];
+    case "NoVoteToChange":
+      return ["not_voted", "you have not voted on this proposal, so there is nothing to change; cast a vote"];
+    case "WrongCounter":
       return [
-        "not_eligible",
-        `${first} has no vote: only accounts that were members when it was proposed, and have not moved, may vote`,
+        "vote_changed",
+        "your vote has changed since this was signed; look at it, and change it again if need be",
       ];
+    case "SecretProposal":
+      return ["secret_proposal", "this proposal takes only secret ballots, and no reasons"];
+    case "NoBallotBox":
+      return ["no_ballot_box", "this DAO has no ballot box that holds a key, so it cannot vote in secret"];
+    case "GovernorUnableToCancel":
+      return [
+        "cannot_cancel",
+        "only its proposer can cancel a proposal, until its vote ends; after that it takes another proposal",
+      ];
+    case "AlreadyCreated":
+      return ["already_created", `this DAO has been created already, at ${first}`];
     case "GovernorAlreadyCastVote":
       return ["already_voted", `${first} has voted on this proposal already`];
     case "NoSuchProposal":
@@ -70,15 +98,15 @@ function explain({ name, args }: ErrorDescription): Explanation | undefined {
     case "GovernorUnexpectedProposalState":
       return wrongState(Number(second), BigInt(third));
     case "FailedCall":
-      return ["execution_failed", "a call of the proposal failed; check that the treasury holds enough, and try again"];
+      return ["execution_failed", "a call of the proposal failed, and gave no reason"];
     default:
       return undefined;
   }
 }
 
 export const DAO_REFUSALS: Refusals = {
-  abis: [membershipAbi, governorAbi],
-  explain,
+  abis: [membershipAbi, governorAbi, pollsAbi, factoryAbi, ...BOX_REFUSALS.abis],
+  explain: (error) => explain(error) ?? BOX_REFUSALS.explain(error),
   fundingAdvice: "fund it, or use a relayer",
 };
 

@@ -1,26 +1,51 @@
-// A DAO's two contracts, and the facts about it that never change.
-import { hexlify, isError, type Provider } from "ethers";
+// A DAO's contracts, and the facts about it that never change.
+import { hexlify, type Provider } from "ethers";
 import type { LoIGovernor } from "../abi/contracts/dao/LoIGovernor";
 import type { LoIMembership } from "../abi/contracts/dao/LoIMembership";
-import { ILoIVerifier__factory } from "../abi/factories/contracts/crypto/ILoIVerifier__factory";
+import type { DaoLens } from "../abi/contracts/lens/DaoLens";
 import { LoIGovernor__factory } from "../abi/factories/contracts/dao/LoIGovernor__factory";
 import { LoIMembership__factory } from "../abi/factories/contracts/dao/LoIMembership__factory";
+import { DaoLens__factory } from "../abi/factories/contracts/lens/DaoLens__factory";
+import { openLens } from "../chain/lens";
 import type { MasterKey } from "../crypto/master-key";
-import { LoIError } from "../errors";
+import { parseAddress } from "../encoding/address";
+import { hasCode, LoIError } from "../errors";
 import { Identity } from "../identity/identity";
 import type { Month } from "../identity/month";
-import { explainFailure } from "./contract-errors";
-import { domainIn, type DaoPolicy } from "./policy";
+import type { Network } from "../network";
+import { READERS, type Readers } from "./charter";
+import { DAO_REFUSALS } from "./contract-errors";
+import { Known } from "./known";
+import { domainIn, policyOf, type DaoPolicy } from "./policy";
 import type { DaoAddresses } from "./transactions";
 
-/** Whom proposals are encrypted to, in the order of the contract's enum. */
-export const READERS = ["members", "domain"] as const;
-export type Readers = (typeof READERS)[number];
+const NETWORK_CONTRACTS = ["factory", "ballotBox", "accounts"] as const;
+export type NetworkContracts = Partial<Pick<Network, (typeof NETWORK_CONTRACTS)[number]>>;
 
-export interface DaoContracts extends DaoAddresses {
+/** The network whose tokens a DAO takes. A `Network` is one, and only that can count a secret vote. */
+export type DaoNetwork = Pick<Network, "mpk"> & Partial<Pick<Network, "registry" | "providers">> & NetworkContracts;
+
+/** What a DAO of the first release lacks. */
+export const LATER_FEATURES = [
+  "open roll",
+  "changing a vote",
+  "reasons",
+  "execution delay",
+  "expiry",
+  "canceling",
+  "expelling",
+  "secret ballots",
+  "nameplates",
+] as const;
+export type DaoFeature = (typeof LATER_FEATURES)[number];
+
+export interface DaoContracts extends Omit<DaoAddresses, "ballotBox">, NetworkContracts {
   provider: Provider;
   governor: LoIGovernor;
   roster: LoIMembership;
+  lens: DaoLens;
+  known: Known;
+  network: DaoNetwork;
   mpk: MasterKey;
   chainId: number;
   name: string;
@@ -29,47 +54,65 @@ export interface DaoContracts extends DaoAddresses {
   validityMonths: number;
 }
 
-export async function openContracts(provider: Provider, address: string, mpk: MasterKey): Promise<DaoContracts> {
-  try {
-    return await readContracts(provider, address, mpk);
-  } catch (error) {
-    const failure = explainFailure(error);
-    if (!isError(error, "BAD_DATA") && failure.code !== "reverted") throw failure;
-    throw new LoIError("not_a_dao", `there is no DAO at ${address}; check the address and the chain`);
-  }
+export function lensOn(provider: Provider): DaoLens {
+  return openLens(DaoLens__factory, provider, DAO_REFUSALS);
 }
 
-async function readContracts(provider: Provider, address: string, mpk: MasterKey): Promise<DaoContracts> {
-  const governor = LoIGovernor__factory.connect(address, provider);
-  const [membership, name, readers, { chainId }] = await Promise.all([
-    governor.membership(),
-    governor.name(),
-    governor.readers(),
-    provider.getNetwork(),
-  ]);
-  const roster = LoIMembership__factory.connect(membership, provider);
-  const [stored, verifier] = await Promise.all([roster.policy(), roster.verifier()]);
-  if ((await ILoIVerifier__factory.connect(verifier, provider).mpk()) !== hexlify(mpk.toEvm())) {
+/** Whether the network's contracts are on this chain. On another, their addresses hold nothing, or something else. */
+export async function isHomeChain({ registry }: DaoNetwork, provider: Provider): Promise<boolean> {
+  const [home, here] = await Promise.all([(registry?.provider ?? provider).getNetwork(), provider.getNetwork()]);
+  return home.chainId === here.chainId;
+}
+
+export async function networkContracts(network: DaoNetwork, provider: Provider): Promise<NetworkContracts> {
+  if (!(await isHomeChain(network, provider))) return {};
+  return Object.fromEntries(
+    NETWORK_CONTRACTS.flatMap((name) => (network[name] ? [[name, parseAddress(network[name], `the ${name}`)]] : [])),
+  );
+}
+
+/** @param blockTag The block to read from, for a DAO so new that a lagging endpoint may not have it. */
+export async function openContracts(
+  network: DaoNetwork,
+  provider: Provider,
+  address: string,
+  blockTag?: number,
+): Promise<DaoContracts> {
+  const lens = lensOn(provider);
+  const facts = await lens.facts(address, { blockTag }).catch((error: unknown) => {
+    if (hasCode(error, "unreachable")) throw error;
+    throw new LoIError("not_a_dao", `there is no DAO at ${address}; check the address and the chain`);
+  });
+  if (facts.mpk !== hexlify(network.mpk.toEvm())) {
     throw new LoIError("wrong_network", `the DAO at ${address} takes the tokens of another network`);
   }
-  const policy: DaoPolicy = {
-    provider: stored.provider,
-    prefix: stored.prefix,
-    suffix: stored.suffix,
-    ...(stored.minimum > 0n && { minimum: stored.minimum }),
-    anonymous: stored.isAnonymous,
-  };
-  const facts = { chainId: Number(chainId), name, policy, validityMonths: Number(stored.validityMonths) };
+  const { name, membership } = facts;
   return {
-    provider,
-    governor,
-    roster,
-    mpk,
+    ...(await networkContracts(network, provider)),
     address,
     membership,
-    readers: READERS[Number(readers)] ?? "members",
-    ...facts,
+    ...(BigInt(facts.polls) !== 0n && { polls: facts.polls }),
+    provider,
+    governor: LoIGovernor__factory.connect(address, provider),
+    roster: LoIMembership__factory.connect(membership, provider),
+    lens,
+    known: new Known(),
+    network,
+    mpk: network.mpk,
+    chainId: Number((await provider.getNetwork()).chainId),
+    name,
+    policy: policyOf(facts.policy, facts.hasList),
+    readers: READERS[Number(facts.readers)] ?? "members",
+    validityMonths: Number(facts.policy.validityMonths),
   };
+}
+
+export function requireFeature(dao: DaoAddresses, feature: DaoFeature): void {
+  if (dao.polls !== undefined) return;
+  throw new LoIError(
+    "not_supported",
+    `this DAO is of the first release, which lacks ${feature}; one proposal can move its treasury to a new DAO`,
+  );
 }
 
 /** The identity that a month's proposals are encrypted to. */
@@ -85,7 +128,7 @@ export function dateOf(seconds: bigint): Date {
 }
 
 /** The time of the latest block. The contracts go by it, not by this machine's clock. */
-export async function chainTime({ provider }: DaoContracts): Promise<Date> {
+export async function chainTime({ provider }: { provider: Provider }): Promise<Date> {
   const block = await provider.getBlock("latest");
   if (!block) throw new LoIError("invalid_reply", "the chain's endpoint has no latest block");
   return dateOf(BigInt(block.timestamp));

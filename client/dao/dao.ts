@@ -1,51 +1,48 @@
-import { hexlify, type Log, type Provider, type Signer } from "ethers";
+import type { BaseWallet, Provider, Signer } from "ethers";
+import { readAsset } from "../chain/assets";
 import type { Token } from "../crypto/token";
 import { parseAddress } from "../encoding/address";
+import { ETHER, type Asset } from "../encoding/amount";
 import { LoIError } from "../errors";
 import type { Identity } from "../identity/identity";
 import { Month } from "../identity/month";
-import { CHOICES, type Action, type ActionRelayer, type Choice } from "./actions";
-import { associatedData, encodeContent } from "./content";
+import type { Choice } from "./actions";
+import type { Readers } from "./charter";
 import { explained } from "./contract-errors";
-import { chainTime, openContracts, readerIdentity, type DaoContracts, type Readers } from "./contracts";
-import { deployDao, type DaoNetwork, type DeployOptions } from "./deploy";
-import { callsOf, toWire, type Draft } from "./draft";
-import { listMembers, memberOf, type ListedMember, type Member } from "./members";
+import {
+  LATER_FEATURES,
+  openContracts,
+  readerIdentity,
+  type DaoContracts,
+  type DaoFeature,
+  type DaoNetwork,
+} from "./contracts";
+import type { DeployOptions } from "./deploy-options";
+import { describeCalls, learnAssets, type CallDescription } from "./describe";
+import type { Draft } from "./draft";
+import { foundDao, listDaos, type DirectoryEntry, type FoundOptions } from "./factory";
+import { join, postNameplate, type JoinOptions } from "./joining";
+import { memberAccount } from "./member-account";
+import { listedAddresses, type Member } from "./members";
+import { listMembers, nameMembers, type ListedMember, type MemberName, type ReaderTokens } from "./names";
+import { loadDeploying } from "./on-demand";
+import { loadProposal, readOverview, readSnapshot, type DaoStatus, type Overview, type Viewer } from "./overview";
 import type { Page, PageOptions } from "./page";
-import { describePolicy, memberRecipe, nameIn, type DaoPolicy, type TokenRecipe } from "./policy";
-import { findProposal, listProposals, loadProposal, readProposal, type Proposal, type Reading } from "./proposals";
-import { send, type Receipt } from "./send";
-import { signJoin, signProposal, signVote } from "./signing";
-
-/** How long a signed join or proposal stays good. */
-const REQUEST_SECONDS = 3600;
-
-export interface SendOptions {
-  /** With one, the account only signs, and needs no ether. */
-  relayer?: ActionRelayer;
-}
-
-export interface DaoStatus {
-  /** Live now. */
-  members: number;
-  everJoined: number;
-  proposals: number;
-  /** In wei. */
-  treasury: bigint;
-  votingDelay: number;
-  votingPeriod: number;
-  quorumPercent: number;
-  minimumVotes: number;
-  /** The time of the latest block. */
-  now: Date;
-}
+import { memberRecipe, nameIn, type DaoPolicy, type TokenRecipe } from "./policy";
+import { readProposal, viewerOf, type Opened, type Proposal, type Reading } from "./proposals";
+import { cancel, execute, propose, type ProposeOptions } from "./proposing";
+import { afterSending, type Receipt, type SendOptions } from "./send";
+import { listPayments, readTreasury, type PastPayment, type Treasury } from "./treasury";
+import { listVotes, readReason, type Vote } from "./votes";
+import { tally, vote, type TallyOptions, type VoteOptions } from "./voting";
+import { simulateDraft, type Simulation } from "./warnings";
 
 function providerOf({ provider }: Signer | Provider): Provider {
   if (provider) return provider;
   throw new LoIError("no_provider", "the signer is on no chain; connect it to a provider");
 }
 
-/** A DAO: its members, its proposals and its treasury. */
+/** A DAO: its members, its proposals and its treasury. It remembers what cannot change, so keep one for each DAO. */
 export class Dao {
   /** Of the governor, which is also the treasury. */
   readonly address: string;
@@ -56,57 +53,89 @@ export class Dao {
   readonly policy: DaoPolicy;
   readonly readers: Readers;
   readonly validityMonths: number;
-  readonly #contracts: DaoContracts;
+  /** Empty, unless the DAO is of the first release. Asking for one of these throws `not_supported`. */
+  readonly lacks: readonly DaoFeature[];
+  readonly #dao: DaoContracts;
   readonly #signer: Signer | undefined;
 
-  private constructor(contracts: DaoContracts, signer: Signer | undefined) {
-    this.address = contracts.address;
-    this.membership = contracts.membership;
-    this.chainId = contracts.chainId;
-    this.name = contracts.name;
-    this.policy = contracts.policy;
-    this.readers = contracts.readers;
-    this.validityMonths = contracts.validityMonths;
-    this.#contracts = contracts;
+  private constructor(dao: DaoContracts, signer: Signer | undefined) {
+    this.address = dao.address;
+    this.membership = dao.membership;
+    this.chainId = dao.chainId;
+    this.name = dao.name;
+    this.policy = dao.policy;
+    this.readers = dao.readers;
+    this.validityMonths = dao.validityMonths;
+    this.lacks = dao.polls === undefined ? LATER_FEATURES : [];
+    this.#dao = dao;
     this.#signer = signer;
   }
 
-  /** Deploys the membership and the governor; and first a verifier, unless the network's registry is on this chain. */
-  static async deploy(
+  /** Makes a DAO with no members, which no directory shows. With a treasury, it first runs `checkIssuable`. */
+  static deploy(
     network: DaoNetwork,
     signer: Signer,
     options: DeployOptions,
+    sending: Pick<SendOptions, "onSent"> = {},
   ): Promise<{ dao: Dao; receipts: Receipt[] }> {
-    providerOf(signer);
-    const { address, receipts } = await explained(() => deployDao(network, signer, options));
-    return { dao: await Dao.connect(network, address, signer), receipts };
+    return explained(async () => {
+      const provider = providerOf(signer);
+      const { address, receipt, receipts } = await (await loadDeploying()).deployDao(network, signer, options, sending);
+      const open = (): Promise<DaoContracts> => openContracts(network, provider, address, receipt.blockNumber);
+      return { dao: new Dao(await afterSending(receipt, `the DAO ${address} was deployed`, open), signer), receipts };
+    });
+  }
+
+  /** Makes a DAO through the network's factory and joins it, in one signed action. `dao` has the founder's account. */
+  static found(
+    network: DaoNetwork,
+    provider: Provider,
+    token: Token,
+    options: DeployOptions,
+    sending: FoundOptions,
+  ): Promise<{ dao: Dao; receipt: Receipt }> {
+    return explained(async () => {
+      const { dao, signer, receipt } = await foundDao(network, provider, token, options, sending);
+      return { dao: new Dao(dao, signer), receipt };
+    });
+  }
+
+  /** The factory's DAOs for a domain, oldest first. For an email address, those that list it and then its domain's. */
+  static list(network: DaoNetwork, provider: Provider, subject: string): Promise<DirectoryEntry[]> {
+    return explained(() => listDaos(network, provider, subject));
   }
 
   /** Opens a DAO, and checks that it takes the tokens of `network`. A provider is enough for reading. */
-  static async connect(network: DaoNetwork, address: string, runner: Signer | Provider): Promise<Dao> {
-    const contracts = await openContracts(providerOf(runner), parseAddress(address, "the DAO's address"), network.mpk);
-    return new Dao(contracts, "signTypedData" in runner ? runner : undefined);
+  static connect(network: DaoNetwork, address: string, runner: Signer | Provider): Promise<Dao> {
+    return explained(async () => {
+      const dao = await openContracts(network, providerOf(runner), parseAddress(address, "the DAO's address"));
+      return new Dao(dao, "signTypedData" in runner ? runner : undefined);
+    });
   }
 
   /** The same DAO, for another account. */
   withSigner(signer: Signer): Dao {
-    return new Dao(this.#contracts, signer);
+    return new Dao(this.#dao, signer);
+  }
+
+  /** The account that a token's holder has here, on every device. Each month's token gives another. It holds no money. */
+  accountOf(token: Token): BaseWallet {
+    return memberAccount(token, this, this.#dao.provider);
   }
 
   status(): Promise<DaoStatus> {
-    const { roster, governor, provider } = this.#contracts;
+    return explained(async () => (await readSnapshot(this.#dao)).status);
+  }
+
+  /** All that a DAO's page shows. After it, `describe` needs no request for these proposals, and a refresh takes one. */
+  overview({ viewer, ...page }: PageOptions & { viewer?: Viewer } = {}): Promise<Overview> {
     return explained(async () => {
-      const [members, { names }, proposals, treasury, settings, now] = await Promise.all([
-        roster.liveCount(),
-        roster.roll(),
-        governor.proposalCount(),
-        provider.getBalance(this.address),
-        governor.settings(),
-        chainTime(this.#contracts),
-      ]);
-      const [votingDelay = 0, votingPeriod = 0, quorumPercent = 0, minimumVotes = 0] = settings.map(Number);
-      const counts = { members: Number(members), everJoined: Number(names), proposals: Number(proposals) };
-      return { ...counts, treasury, votingDelay, votingPeriod, quorumPercent, minimumVotes, now };
+      const overview = await readOverview(this.#dao, page, viewer);
+      await learnAssets(
+        this.#dao,
+        overview.proposals.items.flatMap(({ calls }) => calls),
+      );
+      return overview;
     });
   }
 
@@ -115,14 +144,14 @@ export class Dao {
     return memberRecipe(this.policy);
   }
 
-  /** Whether the policy admits an identity, whatever its month. */
+  /** Whether the policy admits an identity, whatever its month. `overview` also knows the list and the expelled. */
   admits(identity: Identity): boolean {
     return nameIn(this.policy, identity) !== undefined;
   }
 
   /** The identity that a month's proposals are encrypted to. */
   readerIdentity(month: Month = Month.of()): Identity {
-    return readerIdentity(this.#contracts, month);
+    return readerIdentity(this.#dao, month);
   }
 
   /** How to get its token. At the provider `contract`, a member logs in with the account that it joined with. */
@@ -137,124 +166,122 @@ export class Dao {
   }
 
   /** Binds the token's identity to the signer's account. Called again, it renews the membership or moves it. */
-  join(token: Token, options: SendOptions = {}): Promise<Receipt> {
-    return explained(async () => {
-      if (!token.mpk.equals(this.#contracts.mpk))
-        throw new LoIError("wrong_network", "the token is of another network than the DAO's");
-      const name = nameIn(this.policy, token.identity);
-      if (name === undefined) {
-        const rule = `this DAO is for ${describePolicy(this.policy)}`;
-        throw new LoIError("wrong_identity", `${rule}; it does not admit the token of ${token.identity.describe()}`);
-      }
-      const { account, signer } = await this.#author(options);
-      const [{ nonce }, now] = await Promise.all([
-        this.#contracts.roster.memberByName(name),
-        chainTime(this.#contracts),
-      ]);
-      const action = await signJoin(this, token, { name, account, nonce, deadline: deadlineAfter(now) }, signer);
-      return (await this.#send(action, options)).receipt;
-    });
+  join(token: Token, options: JoinOptions = {}): Promise<Receipt> {
+    return explained(() => join(this.#dao, token, { ...options, signer: this.#signer }));
   }
 
-  /** The member, live or lapsed, with this account or this identity. */
+  /** Shows the DAO's readers, for good, that the signer's pseudonym belongs to the subject of this token. */
+  postNameplate(token: Token, options: SendOptions = {}): Promise<Receipt> {
+    return explained(() => postNameplate(this.#dao, token, { ...options, signer: this.#signer }));
+  }
+
+  /** The member, live or not, with this account or this identity. */
   member(who: string | Identity): Promise<Member | undefined> {
-    const { roster } = this.#contracts;
-    return explained(async () => {
-      const stored = await (typeof who === "string"
-        ? roster.memberByAccount(parseAddress(who))
-        : roster.memberByName(nameIn(this.policy, who) ?? ""));
-      return stored.nonce === 0n ? undefined : memberOf(stored, await chainTime(this.#contracts));
-    });
+    return explained(async () => (await readSnapshot(this.#dao, who)).member);
   }
 
-  /** Everyone who ever joined, newest first. */
-  members(options: PageOptions = {}): Promise<Page<ListedMember>> {
-    return explained(() => listMembers(this.#contracts, options));
+  /** Everyone who ever joined, newest first. `tokens` opens their nameplates. */
+  members({ tokens, ...page }: PageOptions & { tokens?: ReaderTokens } = {}): Promise<Page<ListedMember>> {
+    return explained(() => listMembers(this.#dao, page, tokens));
+  }
+
+  /** In a DAO with a list, all who may join. */
+  listedAddresses(): Promise<string[]> {
+    return explained(() => listedAddresses(this.#dao));
+  }
+
+  /** What to call the members with these ids. An id that cannot be found is left out. */
+  names(ids: readonly string[], tokens?: ReaderTokens): Promise<Map<string, MemberName>> {
+    return explained(() => nameMembers(this.#dao, ids, tokens));
+  }
+
+  /** Describes a draft's calls, tries them, and warns of what looks wrong. It refuses what `propose` would. */
+  simulate(draft: Draft, { tokens }: { tokens?: ReaderTokens } = {}): Promise<Simulation> {
+    return explained(() => simulateDraft(this.#dao, draft, tokens));
   }
 
   /** Encrypts a proposal to this month's readers and posts it. It needs no token. */
-  propose(draft: Draft, options: SendOptions = {}): Promise<Receipt & Pick<Proposal, "id" | "number">> {
-    return explained(async () => {
-      const [calls, content] = [callsOf(draft), encodeContent({ title: draft.title.trim(), text: draft.text ?? "" })];
-      const [{ account, signer }, now] = await Promise.all([this.#author(options), chainTime(this.#contracts)]);
-      const month = Month.of(now);
-      const envelope = hexlify(
-        this.#contracts.mpk.encrypt(this.readerIdentity(month), content, associatedData(this, account)),
-      );
-      const proposal = { account, calls, envelope, year: month.year, month: month.month, deadline: deadlineAfter(now) };
-      const { receipt, log } = await this.#send(await signProposal(this, proposal, signer), options);
-      const id = BigInt(log.topics[1] ?? 0);
-      return { ...receipt, id, number: Number((await this.#contracts.governor.proposalEntry(id)).number) };
-    });
+  propose(draft: Draft, options: ProposeOptions = {}): Promise<Receipt & Pick<Proposal, "id" | "number">> {
+    return explained(() => propose(this.#dao, draft, { ...options, signer: this.#signer }));
   }
 
   /** Proposals, newest first. Only those of the page are loaded. */
   proposals(options: PageOptions = {}): Promise<Page<Proposal>> {
-    return explained(() => listProposals(this.#contracts, options));
+    return explained(async () => (await readOverview(this.#dao, options)).proposals);
   }
 
   /** A proposal by its number, from 1. */
-  proposal(number: number): Promise<Proposal> {
-    return explained(async () => (await loadProposal(this.#contracts, number)).proposal);
+  proposal(number: number, { viewer }: { viewer?: Viewer } = {}): Promise<Proposal> {
+    return explained(async () => (await loadProposal(this.#dao, number, viewer)).proposal);
   }
 
   /** Decrypts a proposal with whichever of the tokens fits. It never throws. */
   read(proposal: Proposal, tokens: readonly Token[]): Reading {
-    return readProposal(this.#contracts, proposal, tokens);
+    return readProposal(this.#dao, proposal, tokens);
+  }
+
+  /** Each call in words. With its `reading` it names the payees, and with `tokens` the members behind pseudonyms. */
+  describe(
+    { calls }: Pick<Proposal, "calls">,
+    { reading, tokens }: { reading?: Reading; tokens?: ReaderTokens } = {},
+  ): Promise<CallDescription[]> {
+    return explained(() => describeCalls(this.#dao, calls, reading?.status === "open" ? reading.payees : [], tokens));
   }
 
   /** Whether an account has a vote on a proposal. The proposal's `state` says whether its vote is open. */
   voterStatus(proposal: Proposal | number, account: string): Promise<"can_vote" | "voted" | "not_eligible"> {
-    const { governor } = this.#contracts;
-    return explained(async () => {
-      const [id, voter] = [await this.#idOf(proposal), parseAddress(account)];
-      const [voted, eligible] = await Promise.all([governor.hasVoted(id, voter), governor.isEligible(id, voter)]);
-      return voted ? "voted" : eligible ? "can_vote" : "not_eligible";
-    });
+    return explained(async () => viewerOf(this.#dao, (await loadProposal(this.#dao, proposal, account)).row).status);
   }
 
-  vote(proposal: Proposal | number, choice: Choice, options: SendOptions = {}): Promise<Receipt> {
-    return explained(async () => {
-      if (!CHOICES.includes(choice)) throw new LoIError("invalid_request", "a vote is for, against or abstain");
-      const [{ account, signer }, id] = await Promise.all([this.#author(options), this.#idOf(proposal)]);
-      const action = await signVote(this, { account, proposalId: id.toString(), choice }, signer);
-      return (await this.#send(action, options)).receipt;
-    });
+  /** Casts a first vote, in secret if the proposal is secret. */
+  vote(proposal: Proposal | number, choice: Choice, options: VoteOptions = {}): Promise<Receipt> {
+    return explained(() => vote(this.#dao, proposal, choice, { ...options, signer: this.#signer, change: false }));
   }
 
-  /** Makes the calls of a proposal that has passed. Anyone may. */
+  /** Replaces the member's vote and its reason, until the vote ends. */
+  changeVote(proposal: Proposal | number, choice: Choice, options: VoteOptions = {}): Promise<Receipt> {
+    return explained(() => vote(this.#dao, proposal, choice, { ...options, signer: this.#signer, change: true }));
+  }
+
+  /** Each voter's latest ballot. Plain ones come newest first. */
+  votes(proposal: Proposal | number): Promise<Vote[]> {
+    return explained(async () => listVotes(this.#dao, await loadProposal(this.#dao, proposal)));
+  }
+
+  /** Decrypts a vote's reason, if it has one, with the token that reads the proposal. It never throws. */
+  readReason(proposal: Proposal, vote: Vote, tokens: readonly Token[]): Opened<{ text: string }> | undefined {
+    return readReason(this.#dao, proposal, vote, tokens);
+  }
+
+  /** Has the nodes open a secret vote's sum, and proves the counts. Anyone may. No receipt: it was counted already. */
+  tally(proposal: Proposal | number, options: TallyOptions = {}): Promise<Receipt | undefined> {
+    return explained(() => tally(this.#dao, proposal, { ...options, signer: this.#signer }));
+  }
+
+  /** Withdraws the signer's own proposal, until its vote ends. */
+  cancel(proposal: Proposal | number, options: SendOptions = {}): Promise<Receipt> {
+    return explained(() => cancel(this.#dao, proposal, { ...options, signer: this.#signer }));
+  }
+
+  /** Makes the calls of a proposal that has passed, after its tally if it still needs one. Anyone may. */
   execute(proposal: Proposal | number, options: SendOptions = {}): Promise<Receipt> {
-    return explained(async () => {
-      const { creation } = await loadProposal(
-        this.#contracts,
-        typeof proposal === "number" ? proposal : proposal.number,
-      );
-      const { calls, descriptionHash } = creation;
-      return (await this.#send({ type: "execute", calls: calls.map(toWire), descriptionHash }, options)).receipt;
-    });
+    return explained(() => execute(this.#dao, proposal, { ...options, signer: this.#signer }));
   }
 
-  async #idOf(proposal: Proposal | number): Promise<bigint> {
-    return (typeof proposal === "number" ? await findProposal(this.#contracts, proposal) : proposal).id;
+  /** An ERC-20's symbol and decimals, or those of ether. */
+  asset(address?: string): Promise<Asset> {
+    return explained(async () =>
+      address === undefined ? ETHER : (await readAsset(this.#dao.provider, address)).asset,
+    );
   }
 
-  /** The account that acts. It signs the action only if someone else is to send it. */
-  async #author({ relayer }: SendOptions): Promise<{ account: string; signer?: Signer }> {
-    const signer = this.#requireSigner();
-    return { account: parseAddress(await signer.getAddress()), ...(relayer && { signer }) };
+  /** The balances of ether, of `assets`, and of the ERC-20s that recent proposals name or that were deposited. */
+  treasury({ assets }: { assets?: readonly string[] } = {}): Promise<Treasury> {
+    return explained(() => readTreasury(this.#dao, assets));
   }
 
-  #send(action: Action, { relayer }: SendOptions): Promise<{ receipt: Receipt; log: Log }> {
-    return send(this.#contracts, action, relayer ? { relayer } : { signer: this.#requireSigner() });
+  /** What executed proposals have paid, newest first. `limit` counts proposals, so a page may be empty. */
+  payments({ tokens, ...page }: PageOptions & { tokens?: ReaderTokens } = {}): Promise<Page<PastPayment>> {
+    return explained(() => listPayments(this.#dao, page, tokens));
   }
-
-  #requireSigner(): Signer {
-    if (this.#signer) return this.#signer;
-    throw new LoIError("no_signer", "the DAO was opened for reading; give it an account with withSigner");
-  }
-}
-
-/** An idle development chain's latest block can be hours old. */
-function deadlineAfter(chainNow: Date): number {
-  return Math.floor(Math.max(chainNow.getTime(), Date.now()) / 1000) + REQUEST_SECONDS;
 }

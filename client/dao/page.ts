@@ -27,10 +27,3 @@ export function readCursor(cursor: string, length: number): number[] {
   if (parts.length === length && parts.every((part) => /^[1-9]\d{0,14}$/.test(part))) return parts.map(Number);
   throw new LoIError("invalid_request", "the cursor is not one that this list gave");
 }
-
-export function missingLogs(blockNumber: number): LoIError {
-  return new LoIError(
-    "missing_logs",
-    `the chain's endpoint lacks the logs of block ${blockNumber}; try again, or use one that keeps old logs`,
-  );
-}

@@ -1,3 +1,4 @@
+import { LoIError } from "../errors";
 import type { Identity } from "../identity/identity";
 import { subjectKind } from "../identity/provider";
 import type { TokenOptions } from "../tokens/request";
@@ -10,6 +11,8 @@ export interface DaoPolicy {
   /** The least number of friends, followers or wei. */
   minimum?: bigint;
   anonymous: boolean;
+  /** Only the addresses on the DAO's list may join. Each is a name as a whole, so there is no prefix or suffix. */
+  listed?: boolean;
 }
 
 /** Where to log in, and what to pass to `Network.requestToken`. */
@@ -20,21 +23,35 @@ export interface TokenRecipe {
 }
 
 /** The member's name in an identity, if the policy admits it. */
-export function nameIn(
-  { provider, prefix, suffix, minimum, anonymous }: DaoPolicy,
-  identity: Identity,
-): string | undefined {
-  const { subject } = identity;
-  const name = subject.slice(prefix.length, subject.length - suffix.length);
+export function nameIn(policy: DaoPolicy, identity: Identity): string | undefined {
+  const { provider, minimum, anonymous } = policy;
   const fits = identity.provider === provider && identity.minimum === minimum && identity.anonymous === anonymous;
-  return fits && subject === prefix + name + suffix && /^[^@:.]([^@:]*[^@:.])?$/.test(name) ? name : undefined;
+  return fits ? nameInSubject(policy, identity.subject) : undefined;
+}
+
+export function nameInSubject(policy: DaoPolicy, subject: string): string | undefined {
+  if (policy.listed) return subject.includes("@") ? subject : undefined;
+  const name = subject.slice(policy.prefix.length, subject.length - policy.suffix.length);
+  return subject === subjectOf(policy, name) && /^[^@:.]([^@:]*[^@:.])?$/.test(name) ? name : undefined;
+}
+
+export function subjectOf({ prefix, suffix }: Pick<DaoPolicy, "prefix" | "suffix">, name: string): string {
+  return prefix + name + suffix;
+}
+
+/** The name under which a token's holder joins, or an error that says who may. */
+export function requireName(policy: DaoPolicy, identity: Identity): string {
+  const name = nameIn(policy, identity);
+  if (name !== undefined) return name;
+  const rule = `this DAO is for ${describePolicy(policy)}`;
+  throw new LoIError("wrong_identity", `${rule}; it does not admit the token of ${identity.describe()}`);
 }
 
 export function domainIn({ provider, suffix }: DaoPolicy): string | undefined {
   return subjectKind(provider) === "email" && suffix.startsWith("@") ? suffix.slice(1) : undefined;
 }
 
-function isPseudonymous({ provider, anonymous }: DaoPolicy): boolean {
+export function isPseudonymous({ provider, anonymous }: DaoPolicy): boolean {
   return anonymous && ["email", "phone"].includes(subjectKind(provider));
 }
 
@@ -80,6 +97,7 @@ export function describePolicy(policy: DaoPolicy): string {
   return [
     `${kind === "ethereum" ? "Ethereum" : provider} accounts`,
     domain === undefined ? "" : ` at ${domain}`,
+    policy.listed ? " on its list" : "",
     minimum === undefined ? "" : ` with at least ${minimum} ${unit}`,
     isPseudonymous(policy) ? ", under pseudonyms" : "",
   ].join("");
@@ -96,8 +114,17 @@ export function describeDisclosure(policy: DaoPolicy): string {
     contract: "identity",
   }[subjectKind(policy.provider)];
   const sentence = (what: string): string =>
-    `Joining puts your ${what} on the chain for good, beside your account, and anyone can see how that account votes.`;
+    `Joining puts your ${what} on the chain for good, beside your account, and anyone can see how that account votes unless the vote is secret.`;
   return isPseudonymous(policy)
-    ? `${sentence("pseudonym")} The network's nodes can link the pseudonym to your login; the public cannot.`
+    ? `${sentence("pseudonym")} The network's nodes can link the pseudonym to your login, and so can the DAO's readers if you post a nameplate; the public cannot.`
     : sentence(shown);
+}
+
+/** A policy as a membership contract gives it. */
+export function policyOf(
+  stored: Pick<DaoPolicy, "provider" | "prefix" | "suffix"> & { minimum: bigint; isAnonymous: boolean },
+  listed: boolean,
+): DaoPolicy {
+  const { provider, prefix, suffix, minimum, isAnonymous: anonymous } = stored;
+  return { provider, prefix, suffix, ...(minimum > 0n && { minimum }), anonymous, ...(listed && { listed }) };
 }

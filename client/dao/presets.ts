@@ -66,6 +66,11 @@ export const presets = {
     return { ...presets.domain(email), prefix: scopePrefix(scope), anonymous: true };
   },
 
+  /** The addresses that `members` lists, from any domains. Proposals change the list. */
+  listed({ provider = "google" }: { provider?: string } = {}): DaoPolicy {
+    return { provider: emailProvider(provider), prefix: "", suffix: "", anonymous: false, listed: true };
+  },
+
   /** Addresses with a balance. The subject is `0@address`: `wei@address` would be a new name for each balance. */
   balance({ wei }: { wei: bigint }): DaoPolicy {
     return { provider: "eth", prefix: "0@", suffix: "", minimum: positive(wei), anonymous: true };

@@ -1,22 +1,19 @@
-// A proposal is found through the governor's index, and read from the logs of its one block.
-import { AbiCoder, getBytes, keccak256, toBeHex, ZeroAddress, type Log } from "ethers";
+// A proposal as people see it, and the opening of its envelope.
+import { ZeroAddress } from "ethers";
+import type { DaoLens } from "../abi/contracts/lens/DaoLens";
 import type { Token } from "../crypto/token";
-import { LoIError, messageOf } from "../errors";
+import { messageOf } from "../errors";
 import type { Identity } from "../identity/identity";
-import { Month } from "../identity/month";
-import { associatedData, decodeContent, splitTitle } from "./content";
+import { CHOICES, type Choice } from "./actions";
+import { associatedData, decodeContent, splitTitle, type Content } from "./content";
 import { STATES } from "./contract-errors";
 import { dateOf, readerIdentity, type DaoContracts } from "./contracts";
-import { limitOf, missingLogs, readCursor, type Page, type PageOptions } from "./page";
-import { governorAbi } from "./transactions";
+import type { Call, Creation } from "./known";
+import { LEAST_SECRET_BALLOTS, type Roll } from "./settings";
 
-/** A call that the DAO makes if the proposal passes. */
-export interface Call {
-  to: string;
-  /** In wei. */
-  value: bigint;
-  /** In hex, with `0x`. */
-  data: string;
+export interface Sealed {
+  identity: Identity;
+  envelope: Uint8Array;
 }
 
 export interface Proposal {
@@ -24,150 +21,114 @@ export interface Proposal {
   number: number;
   /** The id that OpenZeppelin's Governor gives it. */
   id: bigint;
+  /** The account that made it. */
   proposer: string;
-  state: (typeof STATES)[number];
+  /** The member who made it, for `Dao.names`. Zero if the DAO is of the first release and the member has moved since. */
+  proposerId: string;
+  /** `counting`: its secret vote has ended and waits for `Dao.tally`. `queued`: it has passed and is in its delay. */
+  state: (typeof STATES)[number] | "counting";
+  /** Why it is defeated. */
+  failure?: "quorum" | "majority" | "too_few_ballots";
   createdAt: Date;
   opensAt: Date;
   closesAt: Date;
-  /** How many members must vote for it or abstain. */
+  /** From when it can be executed, if it passes. Until a secret vote is counted, which starts the delay, it is `closesAt`. */
+  executableAt: Date;
+  /** Absent in a DAO of the first release. */
+  expiresAt?: Date;
+  /** Absent until it is executed, and in a DAO of the first release. */
+  executedAt?: Date;
+  roll: Roll;
+  secret: boolean;
+  /** How many members must vote for it or abstain. With an open roll it grows as newcomers vote. */
   quorum: number;
+  /** How many members have voted. */
+  turnout: number;
+  /** All zero while a secret vote is not counted. */
   votes: { for: number; against: number; abstain: number };
   /** Public, and what is really executed, whatever the text says. */
   calls: Call[];
   /** Public. For an encrypted proposal it is only a hash. */
   description: string;
   /** Absent if the proposal was made in the clear, with the Governor's own `propose`. */
-  sealed?: { identity: Identity; envelope: Uint8Array };
+  sealed?: Sealed;
+  /** Where the `viewer` that was asked about stands. `state` says whether the vote is open. A secret choice is absent. */
+  viewer?: { status: "can_vote" | "voted" | "not_eligible"; choice?: Choice };
 }
 
-export type Reading =
-  | { status: "open"; title: string; text: string }
-  | { status: "locked"; identity: Identity }
-  | { status: "unreadable"; reason: string };
+export type Opened<Inside> =
+  ({ status: "open" } & Inside) | { status: "locked"; identity: Identity } | { status: "unreadable"; reason: string };
+
+export type Reading = Opened<Content>;
 
 /** The Governor wants at least one call, so a proposal with none carries this one. */
 export const NO_CALL: Call = { to: ZeroAddress, value: 0n, data: "0x" };
 
-const CREATED = governorAbi.getEvent("ProposalCreated").topicHash;
-const SEALED = governorAbi.getEvent("ProposalSealed").topicHash;
-// Strings are read as bytes, since a member can post a description that is not UTF-8.
-const CREATED_FIELDS = [
-  "uint256",
-  "address",
-  "address[]",
-  "uint256[]",
-  "bytes[]",
-  "bytes[]",
-  "uint256",
-  "uint256",
-  "bytes",
-];
-type CreatedFields = [bigint, string, string[], bigint[], string[], string[], bigint, bigint, string];
-
-/** What `ProposalCreated` says. Its calls and `descriptionHash` are exactly what `execute` needs. */
-type Creation = Pick<Proposal, "id" | "proposer" | "opensAt" | "closesAt" | "calls" | "description"> & {
-  descriptionHash: string;
-};
-
-function creationsIn(logs: readonly Log[]): Creation[] {
-  return logs
-    .filter(({ topics }) => topics[0] === CREATED)
-    .map(({ data }) => {
-      const fields = AbiCoder.defaultAbiCoder().decode(CREATED_FIELDS, data).toArray(true) as CreatedFields;
-      const [id, proposer, targets, values, , calldatas, start, end, text] = fields;
-      const calls = targets.map((to, i) => ({ to, value: values[i] ?? 0n, data: calldatas[i] ?? "0x" }));
-      const description = new TextDecoder().decode(getBytes(text));
-      return {
-        id,
-        proposer,
-        opensAt: dateOf(start),
-        closesAt: dateOf(end),
-        calls,
-        description,
-        descriptionHash: keccak256(text),
-      };
-    });
+export function isNoCall({ to, value, data }: Call): boolean {
+  return to === NO_CALL.to && value === 0n && data === NO_CALL.data;
 }
 
-function sealIn(dao: DaoContracts, logs: readonly Log[], id: bigint): Proposal["sealed"] {
-  const log = logs.find(({ topics }) => topics[0] === SEALED && topics[1] === toBeHex(id, 32));
-  if (!log) return undefined;
-  const [, year, month, envelope] = governorAbi.decodeEventLog("ProposalSealed", log.data, log.topics);
-  return {
-    identity: readerIdentity(dao, new Month(Number(year), Number(month))),
-    envelope: getBytes(String(envelope)),
-  };
-}
-
-export async function findProposal(
-  dao: DaoContracts,
-  number: number,
-): Promise<{ id: bigint; blockNumber: number; createdAt: Date; quorum: number }> {
-  if (!Number.isSafeInteger(number) || number < 1)
-    throw new LoIError("no_such_proposal", "proposals are numbered from 1");
-  const [id, entry] = await dao.governor.proposalAt(number);
-  return {
-    id,
-    blockNumber: Number(entry.blockNumber),
-    createdAt: dateOf(entry.snapshot),
-    quorum: Number(entry.quorum),
-  };
-}
-
-export async function loadProposal(
-  dao: DaoContracts,
-  number: number,
-): Promise<{ proposal: Proposal; creation: Creation }> {
-  const { id, blockNumber, createdAt, quorum } = await findProposal(dao, number);
-  const [logs, state, [against, inFavour, abstain]] = await Promise.all([
-    dao.provider.getLogs({
-      address: dao.address,
-      topics: [[CREATED, SEALED]],
-      fromBlock: blockNumber,
-      toBlock: blockNumber,
-    }),
-    dao.governor.state(id),
-    dao.governor.proposalVotes(id),
-  ]);
-  const creation = creationsIn(logs).find((each) => each.id === id);
-  if (!creation) throw missingLogs(blockNumber);
-  const { proposer, opensAt, closesAt, description } = creation;
+export function proposalOf(dao: DaoContracts, row: DaoLens.RowStructOutput, creation: Creation): Proposal {
+  const { id, entry, poll, proposer } = row;
+  const { sealed, description } = creation;
   const proposal: Proposal = {
-    number,
+    number: Number(entry.number),
     id,
     proposer,
-    state: STATES[Number(state)] ?? "defeated",
-    createdAt,
-    opensAt,
-    closesAt,
-    quorum,
-    votes: { for: Number(inFavour), against: Number(against), abstain: Number(abstain) },
-    calls: creation.calls.filter(({ to, value, data }) => to !== NO_CALL.to || value !== 0n || data !== NO_CALL.data),
+    proposerId: poll.proposer,
+    state: isCounting(row) ? "counting" : (STATES[Number(row.state)] ?? "defeated"),
+    createdAt: dateOf(entry.snapshot),
+    opensAt: creation.opensAt ?? dateOf(poll.opensAt),
+    closesAt: dateOf(poll.closesAt),
+    executableAt: dateOf(poll.executableAt || poll.closesAt),
+    ...(poll.expiresAt > 0n && { expiresAt: dateOf(poll.expiresAt) }),
+    ...(poll.executedAt > 0n && { executedAt: dateOf(poll.executedAt) }),
+    roll: poll.openRoll ? "open" : "closed",
+    secret: poll.ballotBox !== ZeroAddress,
+    quorum: Number(entry.quorum),
+    turnout: Number(poll.turnout),
+    votes: { for: Number(poll.inFavour), against: Number(poll.against), abstain: Number(poll.abstaining) },
+    calls: creation.calls.filter((call) => !isNoCall(call)).map((call) => ({ ...call })),
     description,
-    sealed: sealIn(dao, logs, id),
+    sealed: sealed && { identity: readerIdentity(dao, sealed.month), envelope: sealed.envelope.slice() },
   };
-  return { proposal, creation };
+  return proposal.state === "defeated" ? { ...proposal, failure: failureOf(proposal) } : proposal;
 }
 
-export async function listProposals(dao: DaoContracts, options: PageOptions): Promise<Page<Proposal>> {
-  const limit = limitOf(options);
-  const [first = 0] =
-    options.cursor === undefined ? [Number(await dao.governor.proposalCount())] : readCursor(options.cursor, 1);
-  const numbers = Array.from({ length: Math.min(limit, first) }, (_, i) => first - i);
-  const items = await Promise.all(numbers.map(async (number) => (await loadProposal(dao, number)).proposal));
-  return { items, ...(first > limit && { next: String(first - limit) }) };
+/** The Governor has no state for it, and says "active". */
+function isCounting({ state, poll }: DaoLens.RowStructOutput): boolean {
+  return poll.awaitsTally && STATES[Number(state)] === "active";
 }
 
-export function readProposal(
-  dao: Pick<DaoContracts, "chainId" | "address" | "mpk">,
-  { sealed, proposer, description }: Proposal,
-  tokens: readonly Token[],
-): Reading {
+function failureOf({ secret, turnout, votes, quorum }: Proposal): Proposal["failure"] {
+  if (secret && turnout < LEAST_SECRET_BALLOTS) return "too_few_ballots";
+  return votes.for + votes.abstain < quorum ? "quorum" : "majority";
+}
+
+export function viewerOf(dao: DaoContracts, row: DaoLens.RowStructOutput): Required<Proposal>["viewer"] {
+  if (row.ballots === 0n) return { status: row.mayVote ? "can_vote" : "not_eligible" };
+  const isKnown = dao.polls !== undefined && row.poll.ballotBox === ZeroAddress;
+  return { status: "voted", ...(isKnown && { choice: CHOICES[Number(row.support)] }) };
+}
+
+export function readProposal(dao: DaoContracts, proposal: Proposal, tokens: readonly Token[]): Reading {
+  const { sealed, proposer, description } = proposal;
   if (!sealed) return { status: "open", ...splitTitle(description) };
+  return openSealed(dao, sealed, tokens, associatedData(dao, proposer), decodeContent);
+}
+
+/** It never throws: anyone can post any bytes. */
+export function openSealed<Inside>(
+  dao: DaoContracts,
+  sealed: Sealed,
+  tokens: readonly Token[],
+  data: Uint8Array,
+  decode: (bytes: Uint8Array) => Inside,
+): Opened<Inside> {
   const token = tokens.find(({ identity, mpk }) => identity.equals(sealed.identity) && mpk.equals(dao.mpk));
   if (!token) return { status: "locked", identity: sealed.identity };
   try {
-    return { status: "open", ...decodeContent(token.decrypt(sealed.envelope, associatedData(dao, proposer))) };
+    return { status: "open", ...decode(token.decrypt(sealed.envelope, data)) };
   } catch (error) {
     return { status: "unreadable", reason: messageOf(error) };
   }

@@ -1,143 +1,164 @@
 import { Option, type Command } from "commander";
-import { Dao, describePolicy, presets, type DaoPolicy, type Readers } from "../../../client/dao";
-import { READERS } from "../../../client/dao/contracts";
-import { MAX_MINIMUM_VOTES } from "../../../client/dao/deploy";
-import { parseAddress } from "../../../client/encoding/address";
-import { addAccountOptions, openChain, payingAccount, type AccountFlags } from "../support/chain";
-import { masterKeyOf } from "../support/keys";
-import { addNetworkOption, requireNetworkFile, type NetworkFlags } from "../support/network-file";
+import type { Token } from "../../../client/crypto/token";
+import {
+  checkIssuable,
+  Dao,
+  describeDisclosure,
+  describePolicy,
+  type DaoPolicy,
+  type DeployOptions,
+  type Readers,
+  type Receipt,
+} from "../../../client/dao";
+import { READERS } from "../../../client/dao/charter";
+import { readersFor } from "../../../client/dao/deploy-options";
+import { whyNotOffered } from "../../../client/dao/issuable";
+import { isPseudonymous, requireName } from "../../../client/dao/policy";
+import { afterSending } from "../../../client/dao/send";
+import { describeRules, describeVoting } from "../../../client/dao/settings";
+import { messageOf } from "../../../client/errors";
+import { domainOf } from "../../../client/identity/email";
+import { Identity } from "../../../client/identity/identity";
+import { aliasWarning } from "../../../client/identity/near-match";
+import { whyNotVouched } from "../../../client/login/issuable";
+import { givenAccount, payingAccount } from "../support/chain";
+import { withExamples } from "../support/examples";
+import { addTokenOption } from "../support/keys";
+import { addNetworkOption } from "../support/network-file";
 import { note, print, printJson, usageError } from "../support/output";
-import { ageBound, bigInteger, integer } from "../support/values";
-import { amount, duration } from "./units";
+import { integer } from "../support/values";
+import { joinWith } from "./join";
+import { keepMemberKey } from "./member-keys";
+import { memberToken, NAMEPLATE_HELP, nameplateToken } from "./member-token";
+import { addPayingOptions, linkTo, onSent, openNetwork, payment, type OpenNetwork, type SendFlags } from "./open";
+import { addPolicyOptions, policyOf, type PolicyFlags } from "./policy-flags";
+import { addSettingsOptions, settingsOf, type SettingsFlags } from "./settings-flags";
+import { amount } from "./units";
 
-interface PolicyFlags {
-  domain?: string;
-  provider?: string;
-  scope?: string;
-  balance?: bigint;
-  friends?: bigint;
-  country?: string;
-  cross_country?: boolean;
-  anonymous?: boolean;
-  age?: number;
-}
-
-interface DeployFlags extends PolicyFlags, NetworkFlags, AccountFlags {
-  preset?: Preset;
+interface DeployFlags extends PolicyFlags, SettingsFlags, SendFlags {
   name?: string;
   validity?: number;
-  votingDelay?: number;
-  votingPeriod?: number;
-  quorum?: number;
-  minimumVotes?: number;
   readers?: Readers;
   treasury?: bigint;
-  json?: boolean;
+  join?: boolean;
+  email?: string;
+  token?: string;
+  nameplate?: string | true;
 }
 
-type Preset = keyof typeof presets;
-
-/** The flags that each preset takes. With no `--preset`, the first that takes all the given ones is meant. */
-const TAKES: Record<Preset, (keyof PolicyFlags)[]> = {
-  domain: ["domain", "provider"],
-  pseudonymous: ["domain", "provider", "anonymous", "scope"],
-  balance: ["balance"],
-  friends: ["friends", "provider", "domain", "scope"],
-  citizens: ["country", "cross_country", "anonymous"],
-  age: ["age", "country", "cross_country", "anonymous"],
-};
-const PRESETS = Object.keys(TAKES) as Preset[];
-
-function choosePreset(flags: DeployFlags): Preset {
-  const given = [...new Set(Object.values(TAKES).flat())].filter((flag) => flags[flag] !== undefined);
-  const preset = (flags.preset ? [flags.preset] : PRESETS).find((each) =>
-    given.every((flag) => TAKES[each].includes(flag)),
-  );
-  if (preset && (flags.preset || given.length > 0)) return preset;
-  const list = PRESETS.map((each) => `\n  ${each}: ${TAKES[each].map((flag) => `--${flag}`).join(" ")}`);
-  throw usageError(`say who may join, with the flags of one preset:${list.join("")}`);
+interface Founder {
+  token: Token;
+  nameplate?: Token;
 }
 
-function policyOf(flags: DeployFlags): DaoPolicy {
-  const preset = choosePreset(flags);
-  const need = <K extends keyof PolicyFlags>(flag: K): NonNullable<DeployFlags[K]> => {
-    const value = flags[flag];
-    if (value === undefined) throw usageError(`the preset ${preset} needs --${flag}`);
-    return value;
-  };
-  const { provider, scope, domain, country, anonymous, cross_country: crossCountry } = flags;
-  switch (preset) {
-    case "domain":
-    case "pseudonymous":
-      return presets[preset]({ domain: need("domain"), provider, scope });
-    case "balance":
-      return presets.balance({ wei: need("balance") });
-    case "friends":
-      return presets.friends({ minimum: need("friends"), provider, domain, scope });
-    case "citizens":
-      return presets.citizens({ country, anonymous, crossCountry });
-    case "age":
-      return presets.age({ year: need("age"), country, anonymous, crossCountry });
+interface Made {
+  dao: Dao;
+  receipts: Receipt[];
+}
+
+/** Joining makes a name public for good, so it is never done unasked. */
+function founderOf({ mpk }: OpenNetwork, policy: DaoPolicy, flags: DeployFlags): Founder | undefined {
+  const { email, token: given, nameplate } = flags;
+  if (!(flags.join || flags.relayer || email || given || nameplate)) return undefined;
+  if (isPseudonymous(policy) && flags.scope === undefined) {
+    throw usageError("to join at once, choose the pseudonyms' scope with --scope, since your token must have it too");
   }
+  const token = memberToken(mpk, policy, { email, token: given });
+  requireName(policy, token.identity);
+  return { token, nameplate: nameplate ? nameplateToken(mpk, policy, token.identity, nameplate) : undefined };
+}
+
+/** With a treasury, `Dao.deploy` refuses a DAO that no one could join. An empty one may wait for its provider. */
+async function warnOfDeadEnds({ network }: OpenNetwork, options: DeployOptions, isProven: boolean): Promise<void> {
+  const { policy, members = [] } = options;
+  const offers = await network.providers?.().catch(() => undefined);
+  const warn = (text: string | undefined): void => (text === undefined ? undefined : note(`warning: ${text}`));
+  if (!offers && !isProven) warn("the nodes could not be asked whether they issue this DAO's tokens");
+  try {
+    checkIssuable(policy, offers);
+  } catch (error) {
+    if (options.treasury) throw error;
+    warn(`${messageOf(error)}; send it nothing until someone has joined`);
+  }
+  const byDomain = readersFor(policy, options.readers) === "domain";
+  const reader = byDomain
+    ? { provider: policy.provider, options: { group: true } }
+    : { provider: "contract", options: {} };
+  const unreadable = offers && whyNotOffered(offers, reader);
+  warn(unreadable && `no one could read this DAO's proposals: ${unreadable}`);
+  for (const subject of members) {
+    const identity = Identity.from({ provider: policy.provider, subject });
+    warn(whyNotVouched(policy.provider, domainOf(identity.subject), offers) ?? aliasWarning(identity));
+  }
+}
+
+async function found(
+  opened: OpenNetwork,
+  flags: DeployFlags,
+  options: DeployOptions,
+  { token, nameplate }: Founder,
+): Promise<Made> {
+  const account = (await givenAccount(flags))?.connect(opened.provider);
+  const sending = { ...(await payment(opened, flags)), account, nameplate };
+  note(describeDisclosure(options.policy));
+  const { dao, receipt } = await Dao.found(opened.network, opened.provider, token, options, sending);
+  if (!account) keepMemberKey(dao, dao.accountOf(token));
+  return { dao, receipts: [receipt] };
 }
 
 async function deploy(flags: DeployFlags): Promise<void> {
   const policy = policyOf(flags);
-  const file = requireNetworkFile(flags);
-  const [mpk, provider] = await Promise.all([masterKeyOf(flags), openChain(file)]);
-  const registry = file.registry === undefined ? undefined : { provider, address: parseAddress(file.registry) };
-  const { votingDelay, votingPeriod, minimumVotes = 1, readers, treasury } = flags;
-  const { dao, receipts } = await Dao.deploy({ mpk, registry }, await payingAccount(flags, file, provider), {
-    name: flags.name ?? (policy.suffix.slice(1, 65) || "DAO"),
-    policy,
-    validityMonths: flags.validity,
-    quorumPercent: flags.quorum,
-    minimumVotes,
-    votingDelay,
-    votingPeriod,
-    readers,
-    treasury,
-  });
+  const { members, validity: validityMonths, readers, treasury } = flags;
+  const name = flags.name ?? (policy.suffix.slice(1, 65) || "DAO");
+  const options = { name, policy, members, validityMonths, readers, treasury, ...settingsOf(flags) };
+  const opened = await openNetwork(flags);
+  const { file, network, provider } = opened;
+  const founder = founderOf(opened, policy, flags);
+  await warnOfDeadEnds(opened, options, founder !== undefined);
+  const atOnce = founder && (file.factory !== undefined || Boolean(flags.relayer));
+  const { dao, receipts } = atOnce
+    ? await found(opened, flags, options, founder)
+    : await Dao.deploy(network, await payingAccount(flags, file, provider), options, { onSent });
+
   const gasUsed = receipts.reduce((sum, receipt) => sum + receipt.gasUsed, 0n);
   note(`deployed ${dao.name}, for ${describePolicy(policy)} (${gasUsed.toLocaleString("en-US")} gas)`);
-  if (minimumVotes === 1) note("a member who is the only one live can spend its treasury alone; see --minimum-votes");
-  if (flags.json)
-    printJson({
-      address: dao.address,
-      membership: dao.membership,
-      name: dao.name,
-      policy,
-      readers: dao.readers,
-      gasUsed,
-      receipts,
-    });
-  else print(dao.address);
+  const { address, membership } = dao;
+  if (flags.json) printJson({ address, membership, name: dao.name, policy, readers: dao.readers, gasUsed, receipts });
+  else print(address);
+
+  if (founder && !atOnce) {
+    const join = (): Promise<unknown> => joinWith({ ...opened, dao }, flags, founder.token, founder.nameplate);
+    await afterSending(receipts.at(-1) as Receipt, "the DAO was deployed", join);
+  }
+  if (founder) note(`${founder.token.identity.subject} is its first member`);
+  else if (file.factory !== undefined)
+    note("loi dao list will not show it: that takes a founder, who deploys with --join");
+  // The DAO stands, whether or not its rules can be read back.
+  const status = await dao.status().catch(() => undefined);
+  if (status) note(`${describeVoting(status)}\n${describeRules(status)}`);
+  if (status?.minimumVotes === 1)
+    note("a member who is the only one live can spend its treasury alone; see --minimum-votes");
+  if (file.app) note(`its page is ${linkTo(file.app, dao)}`);
 }
 
 export function defineDeploy(command: Command): void {
-  addAccountOptions(addNetworkOption(command))
-    .addOption(new Option("--preset <name>", "who may join (default: what the flags imply)").choices(PRESETS))
-    .option("--domain <domain>", "people with an address at this domain")
-    .option("-P, --provider <name>", "their login provider (default: google; with --friends, facebook)")
-    .option("--anonymous", "under pseudonyms; for Italian cards, under the card's identifier")
-    .option("--scope <scope>", "the scope of the pseudonyms (default: a random one)")
-    .option("--balance <ether>", "Ethereum addresses that hold at least this much", amount("--balance"))
-    .option("--friends <minimum>", "accounts with at least this many friends or followers", bigInteger("--friends"))
-    .option("--country <code>", "holders of this country's identity card, such as it")
-    .option("--cross_country", "holders of any country's identity card")
-    .option("--age <year>", "those born in or after 1990 (90), or in or before it (-90)", ageBound)
+  withExamples(
+    command,
+    "loi dao deploy --domain oldcrypto.com --join --minimum-votes 3 --execution-delay 1d",
+    "loi dao deploy --members alice@oldcrypto.com,bob@gmail.com --name Board --treasury 2",
+  );
+  addPolicyOptions(addPayingOptions(addNetworkOption(command)))
     .option("--name <name>", "the DAO's name (default: its domain)")
     .option("--validity <months>", "how many months a join covers (default: 3)", integer("--validity", 1, 12))
-    .option("--voting-delay <time>", "from a proposal to its vote (default: 0s)", duration("--voting-delay"))
-    .option("--voting-period <time>", "how long a vote lasts (default: 3d)", duration("--voting-period"))
-    .option("--quorum <percent>", "members who must vote for or abstain (default: 50)", integer("--quorum", 1, 100))
-    .option(
-      "--minimum-votes <count>",
-      "the lowest quorum, however few members are live (default: 1)",
-      integer("--minimum-votes", 1, MAX_MINIMUM_VOTES),
-    )
     .addOption(new Option("--readers <who>", "who can read proposals (default: the domain, if any)").choices(READERS))
-    .option("--treasury <ether>", "how much to put in the treasury", amount("--treasury"))
+    .option("--treasury <ether>", "how much to put in the treasury", amount("--treasury"));
+  addSettingsOptions(command, { isNew: true }).option(
+    "--join",
+    "join as its founder; a relayer can then pay, and loi dao list shows it",
+  );
+  addTokenOption(command)
+    .option("-e, --email <subject>", "the founder, if you keep the tokens of several")
+    .option("--nameplate [subject]", NAMEPLATE_HELP)
     .option("--json", "print JSON")
     .action(deploy);
 }

@@ -2,11 +2,13 @@
 import type { Command } from "commander";
 import type { JsonRpcProvider } from "ethers";
 import type { MasterKey } from "../../../client/crypto/master-key";
-import { Dao, type Receipt, type SendOptions } from "../../../client/dao";
+import { Dao, type DaoNetwork, type Receipt, type SendOptions } from "../../../client/dao";
 import { MAX_PAGE_ITEMS } from "../../../client/dao/page";
+import { parseAddress } from "../../../client/encoding/address";
+import { Network } from "../../../client/network";
 import type { NetworkFile } from "../../../client/network/file";
 import { Relayer } from "../../../client/relayer/client";
-import { addAccountOptions, loadAccount, openChain, payingAccount, type AccountFlags } from "../support/chain";
+import { addAccountOptions, openChain, payingAccount, type AccountFlags } from "../support/chain";
 import { masterKeyOf } from "../support/keys";
 import { addNetworkOption, requireNetworkFile, type NetworkFlags } from "../support/network-file";
 import { note, print, printJson, usageError } from "../support/output";
@@ -22,11 +24,16 @@ export interface SendFlags extends DaoFlags, AccountFlags {
   relayer?: string | false;
 }
 
-export interface OpenDao {
-  dao: Dao;
+export interface OpenNetwork {
+  network: DaoNetwork;
+  nodes: () => Promise<Network>;
   mpk: MasterKey;
   file: NetworkFile;
   provider: JsonRpcProvider;
+}
+
+export interface OpenDao extends OpenNetwork {
+  dao: Dao;
 }
 
 export const proposalNumber = integer("a proposal's number", 1, 2 ** 32 - 1);
@@ -38,7 +45,11 @@ export function addDaoOptions(command: Command): Command {
 }
 
 export function addSendOptions(command: Command): Command {
-  return addAccountOptions(addDaoOptions(command))
+  return addPayingOptions(addDaoOptions(command));
+}
+
+export function addPayingOptions(command: Command): Command {
+  return addAccountOptions(command)
     .option("--relayer <url>", "a relayer that pays (default: the network file's, if the account has no ether)")
     .option("--no-relayer", "always send it yourself");
 }
@@ -49,25 +60,55 @@ export function addPageOptions(command: Command): Command {
     .option("--cursor <cursor>", "go on where an earlier list ended");
 }
 
-export async function openDao(flags: DaoFlags): Promise<OpenDao> {
+/** The network as far as its file tells. The nodes are asked only when they are needed, so most commands work without. */
+export async function openNetwork(flags: NetworkFlags): Promise<OpenNetwork> {
   const file = requireNetworkFile(flags);
-  const address = flags.dao ?? file.dao;
-  if (address === undefined) throw usageError("name the DAO with --dao ADDRESS, or as dao in the network file");
   const [mpk, provider] = await Promise.all([masterKeyOf(flags), openChain(file)]);
-  return { dao: await Dao.connect({ mpk }, address, provider), mpk, file, provider };
+  let opened: Promise<Network> | undefined;
+  const nodes = (): Promise<Network> => (opened ??= Network.from(file));
+  const { factory, ballotBox, accounts } = file;
+  const registry = file.registry === undefined ? undefined : { provider, address: parseAddress(file.registry) };
+  const network = { mpk, registry, factory, ballotBox, accounts, providers: async () => (await nodes()).providers() };
+  return { network, nodes, mpk, file, provider };
 }
 
-/** The DAO with the user's account, and who is to pay. */
-export async function asUser(
-  { dao, file, provider }: OpenDao,
-  flags: SendFlags,
-): Promise<{ dao: Dao; account: string; options: SendOptions }> {
-  const account = await (flags.relayer ? loadAccount(flags) : payingAccount(flags, file, provider));
-  const broke =
-    flags.relayer === undefined && file.relayer !== undefined && (await provider.getBalance(account)) === 0n;
-  if (broke) note(`${account.address} has no ether, so the network's relayer is asked to pay`);
-  const url = broke ? file.relayer : flags.relayer;
-  return { dao: dao.withSigner(account), account: account.address, options: url ? { relayer: new Relayer(url) } : {} };
+export async function openDao(flags: DaoFlags): Promise<OpenDao> {
+  const address = flags.dao ?? requireNetworkFile(flags).dao;
+  if (address === undefined) throw usageError("name the DAO with --dao ADDRESS, or as dao in the network file");
+  const opened = await openNetwork(flags);
+  return { ...opened, dao: await Dao.connect(opened.network, address, opened.provider) };
+}
+
+/** The same DAO, able to count a secret vote. */
+export async function withNodes({ dao, nodes, provider }: OpenDao): Promise<Dao> {
+  return Dao.connect(await nodes(), dao.address, provider);
+}
+
+/** Who is to pay: a relayer, or the user's own account. */
+export async function payment({ file, provider }: OpenNetwork, flags: SendFlags): Promise<SendOptions> {
+  if (flags.relayer) return { relayer: new Relayer(flags.relayer), onSent };
+  const payer = await payingAccount(flags, file, provider);
+  if (flags.relayer === false || file.relayer === undefined || (await provider.getBalance(payer)) > 0n) {
+    return { payer, onSent };
+  }
+  note(`${payer.address} has no ether, so the network's relayer is asked to pay`);
+  return { relayer: new Relayer(file.relayer), onSent };
+}
+
+/** Said at once, so that the hash is not lost if the command is stopped while it waits. */
+export function onSent(hash: string): void {
+  note(`sent the transaction ${hash}`);
+}
+
+export function linkTo(app: string, { address }: Pick<Dao, "address">, number?: number): string {
+  return new URL(`#/dao/${address}${number === undefined ? "" : `/proposals/${number}`}`, app).href;
+}
+
+export function noteWhatItLacks({ name, lacks }: Dao): void {
+  if (lacks.length === 0) return;
+  note(
+    `${name} is of the first release, and lacks: ${lacks.join(", ")}; see --move-treasury in loi dao propose --help`,
+  );
 }
 
 /** Says what was done, and prints `result`, which is the transaction's hash if left out. */

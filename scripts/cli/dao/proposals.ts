@@ -1,90 +1,94 @@
 import type { Command } from "commander";
-import { formatEther } from "ethers";
-import type { Token } from "../../../client/crypto/token";
-import type { Call, Page, PageOptions, Proposal, Reading } from "../../../client/dao";
+import type { Dao, Page, PageOptions, Proposal, ReaderTokens } from "../../../client/dao";
 import { toHex } from "../../../client/encoding/bytes";
-import { printable } from "../../../client/encoding/text";
-import { hasCode } from "../../../client/errors";
-import type { Identity } from "../../../client/identity/identity";
-import { tokenCommandFor } from "../support/identity-flags";
-import { addTokenOption, givenToken } from "../support/keys";
-import { note, print, printJson } from "../support/output";
-import { keptToken } from "../support/token-store";
+import { messageOf } from "../../../client/errors";
+import { withExamples } from "../support/examples";
+import { addTokenOption } from "../support/keys";
+import { note, print, printJson, usageError } from "../support/output";
+import { callName } from "./members";
 import {
   addDaoOptions,
   addPageOptions,
-  formatTime,
   noteNextPage,
+  noteWhatItLacks,
   openDao,
   proposalNumber,
   type DaoFlags,
-  type OpenDao,
 } from "./open";
+import { proposalText, type Shown, type ShownVote } from "./proposal-text";
+import { readerTokens, tokensFor } from "./reader-tokens";
 
 type ProposalsFlags = DaoFlags & PageOptions & { token?: string };
 
-/** A token in bare hex does not say its month, so it is tried for each month on the page. */
-function tokensFor({ mpk }: OpenDao, { token }: ProposalsFlags, proposals: readonly Proposal[]): Token[] {
-  const identities = new Map(
-    proposals.flatMap(({ sealed }) => (sealed ? [[sealed.identity.toString(), sealed.identity] as const] : [])),
-  );
-  const given = (identity: Identity): Token | undefined => {
-    try {
-      return givenToken(mpk, { token }, [identity]);
-    } catch (error) {
-      if (hasCode(error, "wrong_token")) return undefined;
-      throw error;
-    }
+/** Names and votes are in old logs, which an endpoint may lack. The proposal is worth showing without them. */
+function orNote<T>(what: string, reading: Promise<T>): Promise<T | undefined> {
+  return reading.catch((error: unknown) => void note(`could not read ${what}: ${messageOf(error)}`));
+}
+
+/** What to call each member. One who cannot be named goes by their account. */
+async function naming(dao: Dao, ids: string[], tokens: ReaderTokens): Promise<(id: string, account: string) => string> {
+  const names = await orNote("the members' names", dao.names(ids, tokens));
+  return (id, account) => {
+    const name = names?.get(id);
+    return name ? callName(name) : account;
   };
-  return [...identities.values()]
-    .flatMap((identity) => [given(identity), keptToken(mpk, identity)])
-    .filter((each) => each !== undefined);
 }
 
-function headline(reading: Reading): string {
-  if (reading.status === "open") return printable(reading.title);
-  if (reading.status === "unreadable") return `(unreadable: ${reading.reason})`;
-  return `(locked: it is for ${reading.identity.describe()}; run ${tokenCommandFor(reading.identity)})`;
-}
-
-function describeCall({ to, value, data }: Call): string {
-  const ether = `${formatEther(value)} ETH`;
-  return data === "0x" ? `pays ${ether} to ${to}` : `calls ${to} with ${ether} and ${data}`;
-}
-
-function show(proposal: Proposal, reading: Reading): string {
-  const { number, state, votes, quorum, proposer, opensAt, closesAt } = proposal;
-  const text = reading.status === "open" ? printable(reading.text.trimEnd(), { multiline: true }) : "";
-  return [
-    `#${number} ${headline(reading)}`,
-    `  ${state}: ${votes.for} for, ${votes.against} against, ${votes.abstain} abstain; quorum ${quorum}`,
-    `  by ${proposer}${proposal.sealed ? "" : ", not encrypted"}; vote from ${formatTime(opensAt)} to ${formatTime(closesAt)}`,
-    ...proposal.calls.map((call) => `  ${describeCall(call)}`),
-    // The margin keeps a proposer's text from passing for the lines above.
-    ...(text === "" ? [] : text.split("\n").map((line) => `  | ${line}`)),
-  ].join("\n");
+async function votersOf(dao: Dao, proposal: Proposal, tokens: ReaderTokens): Promise<ShownVote[]> {
+  const votes = await dao.votes(proposal);
+  const nameOf = await naming(
+    dao,
+    votes.map(({ memberId }) => memberId),
+    tokens,
+  );
+  return Promise.all(
+    votes.map(async (vote) => ({
+      ...vote,
+      name: nameOf(vote.memberId, vote.account),
+      reason: dao.readReason(proposal, vote, await tokensFor(tokens, vote.reason?.identity)),
+    })),
+  );
 }
 
 async function proposals(number: number | undefined, flags: ProposalsFlags): Promise<void> {
+  const { limit, cursor } = flags;
+  if (number !== undefined && (limit ?? cursor) !== undefined) {
+    throw usageError("--limit and --cursor are for the list; leave them out, or the number");
+  }
   const opened = await openDao(flags);
   const { dao } = opened;
   const { items, next }: Page<Proposal> =
-    number === undefined ? await dao.proposals(flags) : { items: [await dao.proposal(number)] };
-  const tokens = tokensFor(opened, flags, items);
+    number === undefined ? (await dao.overview({ limit, cursor })).proposals : { items: [await dao.proposal(number)] };
+  const tokens = readerTokens(opened, flags);
+  const nameOf = await naming(
+    dao,
+    items.map(({ proposerId }) => proposerId),
+    tokens,
+  );
+  const shown: [Proposal, Shown][] = [];
+  for (const proposal of items) {
+    const content = dao.read(proposal, await tokensFor(tokens, proposal.sealed?.identity));
+    const described = await dao.describe(proposal, { reading: content, tokens });
+    const voters = number === undefined ? undefined : await orNote("the votes", votersOf(dao, proposal, tokens));
+    shown.push([
+      proposal,
+      { content, proposerName: nameOf(proposal.proposerId, proposal.proposer), described, voters },
+    ]);
+  }
   if (flags.json) {
-    const shown = items.map((proposal) => {
-      const sealed = proposal.sealed && { ...proposal.sealed, envelope: toHex(proposal.sealed.envelope) };
-      return { ...proposal, sealed, content: dao.read(proposal, tokens) };
+    const whole = shown.map(([{ sealed, ...proposal }, more]) => {
+      return { ...proposal, sealed: sealed && { ...sealed, envelope: toHex(sealed.envelope) }, ...more };
     });
-    return printJson({ items: shown, next });
+    return printJson({ items: whole, next });
   }
   if (items.length === 0) note(`${dao.name} has no proposals yet`);
-  else print(items.map((proposal) => show(proposal, dao.read(proposal, tokens))).join("\n\n"));
+  else print(shown.map((each) => proposalText(...each)).join("\n\n"));
   noteNextPage(next);
+  noteWhatItLacks(dao);
 }
 
 export function defineProposals(command: Command): void {
-  addTokenOption(addPageOptions(addDaoOptions(command)))
-    .argument("[number]", "show this one alone", proposalNumber)
+  addTokenOption(addPageOptions(addDaoOptions(withExamples(command, "loi dao proposals", "loi dao proposals 3"))))
+    .argument("[number]", "show this one alone, with who voted and why", proposalNumber)
     .action(proposals);
 }

@@ -3,25 +3,37 @@ import type { Draft } from "../../../client/dao";
 import { MAX_TEXT_BYTES } from "../../../client/dao/content";
 import { decodeText } from "../../../client/encoding/text";
 import { readBytes } from "../../../nodes/common/files";
-import { usageError } from "../support/output";
-import { addSendOptions, asUser, openDao, report, type SendFlags } from "./open";
-import { amount } from "./units";
+import { withExamples } from "../support/examples";
+import { addTokenOption } from "../support/keys";
+import { note, print, printJson, usageError } from "../support/output";
+import { addMemberOptions, asMember, type MemberFlags } from "./account";
+import { linkTo, openDao, proposalNumber, report } from "./open";
+import { callLines } from "./proposal-text";
+import { readerTokens } from "./reader-tokens";
+import { addSettingsOptions, settingsOf, type SettingsFlags } from "./settings-flags";
+import { addSpendingOptions, spendingOf, type Order, type SpendingFlags } from "./spending-flags";
+import { amount, commaList, repeated } from "./units";
 
-type Calls = NonNullable<Draft["calls"]>;
+type RawCall = NonNullable<Draft["calls"]>[number];
 
-interface ProposeFlags extends SendFlags {
-  title: string;
-  text?: string;
+interface ProposeFlags
+  extends
+    MemberFlags,
+    SpendingFlags,
+    SettingsFlags,
+    Pick<Draft, "title" | "text" | "safe" | "secret" | "expel" | "readmit" | "cancel"> {
   textFile?: string;
-  pay?: bigint;
-  to?: string;
-  call?: Calls;
+  call?: RawCall[];
+  addMember?: string[];
+  removeMember?: string[];
+  token?: string;
+  dryRun?: boolean;
 }
 
-function addCall(text: string, earlier: Calls = []): Calls {
+function parseCall(text: string): RawCall {
   const [to = "", data, ether = "0", ...rest] = text.split(":");
   if (data === undefined || rest.length > 0) throw usageError("--call takes ADDRESS:DATA or ADDRESS:DATA:ETHER");
-  return [...earlier, { to, data, value: amount("--call")(ether) }];
+  return { to, data, value: amount("--call")(ether) };
 }
 
 function textOf({ text, textFile }: ProposeFlags): string | undefined {
@@ -31,23 +43,63 @@ function textOf({ text, textFile }: ProposeFlags): string | undefined {
   return decodeText(bytes, "the proposal's text");
 }
 
-async function propose(flags: ProposeFlags): Promise<void> {
-  const { title, pay, to, call: calls } = flags;
-  if ((pay === undefined) !== (to === undefined)) throw usageError("a payment needs both --pay ETHER and --to ADDRESS");
-  const payment = pay !== undefined && to !== undefined ? { to, wei: pay } : undefined;
-  const draft = { title, text: textOf(flags), payment, calls };
-  const { dao, options } = await asUser(await openDao(flags), flags);
-  const receipt = await dao.propose(draft, options);
+async function propose(flags: ProposeFlags, order: Order): Promise<void> {
+  const { title, call: calls, safe, secret, expel, readmit, cancel } = flags;
+  const [spending, text] = [spendingOf(flags, order), textOf(flags)];
+  const governance = {
+    settings: settingsOf(flags),
+    expel,
+    readmit,
+    cancel,
+    addMembers: flags.addMember,
+    removeMembers: flags.removeMember,
+  };
+  const opened = await openDao(flags);
+  const draft = { title, text, calls, safe, secret, ...governance, ...(await spending(opened.dao)) };
+  const tokens = readerTokens(opened, flags);
+
+  const simulation = await opened.dao.simulate(draft, { tokens });
+  const lines = callLines(simulation.calls).join("\n");
+  if (flags.dryRun && flags.json) return printJson(simulation);
+  if (lines !== "") (flags.dryRun ? print : note)(lines);
+  for (const { message } of simulation.warnings) note(`warning: ${message}`);
+  if (flags.dryRun) return note("nothing was posted");
+
+  const { dao, options } = await asMember(opened, flags);
+  const receipt = { ...(await dao.propose(draft, { ...options, tokens })), warnings: simulation.warnings };
   report(flags, `posted proposal ${receipt.number}`, receipt, String(receipt.number));
+  if (opened.file.app) note(`its page is ${linkTo(opened.file.app, dao, receipt.number)}`);
+  if (receipt.warnings.length > 0 && !dao.lacks.includes("canceling")) {
+    note(`if it is not what you meant, withdraw it with loi dao cancel ${receipt.number}`);
+  }
 }
 
 export function definePropose(command: Command): void {
-  addSendOptions(command)
+  withExamples(
+    command,
+    'loi dao propose --title "Pay for the audit" --pay 2 --to bob@oldcrypto.com --dry-run',
+    'loi dao propose --title Fees --asset "$USDC" --pay 450 --to "$ANN" --pay 300 --to "$BOB"',
+    'loi dao propose --title "Eve has left" --expel eve@oldcrypto.com --secret',
+    'loi dao propose --title Upgrade --move-treasury "$NEW_DAO" --asset "$USDC"',
+  );
+  addTokenOption(addMemberOptions(command))
     .requiredOption("--title <title>", "one line; it is encrypted")
     .option("--text <text>", "the rest; it is encrypted")
     .addOption(new Option("--text-file <file>", "read the text from a file, or from stdin with -").conflicts("text"))
-    .option("--pay <ether>", "a payment from the treasury; it is public", amount("--pay"))
-    .option("--to <address>", "whom to pay")
-    .option("--call <address:data[:ether]>", "a call that the DAO makes; it is public, and may be repeated", addCall)
-    .action(propose);
+    .option("--secret", "vote by secret ballot")
+    .option("--dry-run", "say what it would do and what looks wrong, and post nothing");
+  const order = addSpendingOptions(command);
+  command
+    .option(
+      "--call <address:data[:ether]>",
+      "a call that the DAO makes; it is public, and may be repeated",
+      repeated(parseCall),
+    )
+    .option("--safe <address>", "pay and call from this Safe, which has the DAO as a module")
+    .option("--expel <subject>", "expel a member, named by subject or by nameplate", commaList)
+    .option("--readmit <subject>", "let an expelled member join again", commaList)
+    .option("--add-member <email>", "put an address on the DAO's list", commaList)
+    .option("--remove-member <email>", "take an address off it", commaList)
+    .option("--cancel <number>", "cancel another proposal, even one that has passed", repeated(proposalNumber));
+  addSettingsOptions(command, { isNew: false }).action((flags: ProposeFlags) => propose(flags, order));
 }

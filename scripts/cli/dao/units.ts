@@ -1,28 +1,50 @@
-// Readers for amounts of ether and lengths of time.
-import { parseUnits } from "ethers";
-import { usageError } from "../support/output";
+// Readers for amounts and lengths of time.
+import { parseAmount, type Asset } from "../../../client/encoding/amount";
+import { quote } from "../../../client/encoding/text";
+import { messageOf } from "../../../client/errors";
+import { note, usageError } from "../support/output";
 
-const DECIMALS: Record<string, number> = { wei: 0, gwei: 9, eth: 18, ether: 18 };
-const SECONDS: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
+const SECONDS: Record<string, number> = { s: 1, m: 60, min: 60, h: 3600, d: 86_400, w: 7 * 86_400 };
 
-/** A commander parser for `1.5` (ether), `1.5 ETH`, `20gwei` or `1000wei`. The result is in wei. */
-export function amount(flag: string): (text: string) => bigint {
+/** A commander parser for `1.5`, `1.5 ETH`, `20gwei` or `1000wei`. The result is in the asset's smallest unit. */
+export function amount(flag: string, asset?: Asset): (text: string) => bigint {
   return (text) => {
-    const [, whole, fraction = "", unit = "ether"] =
-      /^(\d{1,40})(?:\.(\d+))?\s*(wei|gwei|eth|ether)?$/.exec(text.trim().toLowerCase()) ?? [];
-    const decimals = DECIMALS[unit] ?? 0;
-    if (whole === undefined || fraction.length > decimals) {
-      throw usageError(`${flag} takes ether, such as 1.5, or a whole number of wei, such as 1000wei; write no commas`);
+    try {
+      return parseAmount(text, asset);
+    } catch (error) {
+      throw usageError(`${flag}: ${messageOf(error)}`);
     }
-    return parseUnits(`${whole}.${fraction || "0"}`, decimals);
   };
 }
 
-/** A commander parser for `90` (seconds), `90s`, `10m`, `12h` or `3d`. The result is in seconds. */
-export function duration(flag: string): (text: string) => number {
+/**
+ * A commander parser for `90s`, `10min`, `12h`, `3d` or `2w`. The result is in seconds.
+ * `5m` may be minutes or months, and `5` anything, so they are refused. A flag that has always read them as minutes and
+ * seconds is `lenient`: it goes on doing so, and says it aloud.
+ */
+export function duration(flag: string, { lenient = false }: { lenient?: boolean } = {}): (text: string) => number {
   return (text) => {
-    const [, count, unit = "s"] = /^(\d{1,9})\s*([smhd])?$/.exec(text.trim().toLowerCase()) ?? [];
-    if (count === undefined) throw usageError(`${flag} takes a length of time, such as 90s, 10m, 12h or 3d`);
-    return Number(count) * (SECONDS[unit] ?? 1);
+    const [, digits, unit] = /^(\d{1,9})\s*(s|m|min|h|d|w)?$/.exec(text.trim().toLowerCase()) ?? [];
+    if (digits === undefined) throw usageError(`${flag} takes a length of time, such as 90s, 10min, 12h or 3d`);
+    const count = Number(digits);
+    // No period is longer than a year, so 13m can only be minutes.
+    if (count > 0 && (unit === undefined || (unit === "m" && count <= 12))) {
+      const [meant, other] = unit ? [`${count}min`, `${30 * count}d`] : [`${count}s`, `${count}d`];
+      if (!lenient) throw usageError(`${flag}: ${quote(text)} can be read in two ways; write ${meant} or ${other}`);
+      note(`${flag} ${text.trim()} is read as ${meant}, not as ${other}`);
+    }
+    return count * (SECONDS[unit ?? "s"] ?? 1);
   };
+}
+
+/** A commander parser for a flag that may be repeated. */
+export function repeated<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
+  return (text, earlier = []) => [...earlier, parse(text)];
+}
+
+/** A commander parser for a list with commas, whose flag may be repeated too. */
+export function commaList(text: string, earlier: string[] = []): string[] {
+  const items = text.split(/[\s,;]+/).filter(Boolean);
+  if (items.length === 0) throw usageError("a list is empty; name at least one");
+  return [...earlier, ...items];
 }

@@ -1,7 +1,9 @@
 import type { Command } from "commander";
 import { CHOICES, type Choice } from "../../../client/dao/actions";
+import { withExamples } from "../support/examples";
 import { usageError } from "../support/output";
-import { addSendOptions, asUser, openDao, proposalNumber, report, type SendFlags } from "./open";
+import { addMemberOptions, asMember, type MemberFlags } from "./account";
+import { addSendOptions, openDao, payment, proposalNumber, report, withNodes, type SendFlags } from "./open";
 
 function choiceOf(text: string): Choice {
   const choice = CHOICES.find((each) => each === text.trim().toLowerCase());
@@ -10,20 +12,40 @@ function choiceOf(text: string): Choice {
 }
 
 export function defineVote(command: Command): void {
-  addSendOptions(command)
+  withExamples(command, "loi dao vote 3 for", 'loi dao vote 3 against --change --reason "The price has gone up"');
+  addMemberOptions(command)
     .argument("<number>", "the proposal", proposalNumber)
-    .argument("<choice>", "for, against or abstain; votes are public", choiceOf)
-    .action(async (number: number, choice: Choice, flags: SendFlags) => {
-      const { dao, options } = await asUser(await openDao(flags), flags);
-      report(flags, `voted on proposal ${number}: ${choice}`, await dao.vote(number, choice, options));
+    .argument("<choice>", "for, against or abstain; it is public unless the proposal is secret", choiceOf)
+    .option("--change", "replace your earlier vote and its reason")
+    .option("--reason <text>", "why; it is encrypted like the proposal")
+    .action(async (number: number, choice: Choice, flags: MemberFlags & { change?: boolean; reason?: string }) => {
+      const { dao, options } = await asMember(await openDao(flags), flags);
+      const proposal = await dao.proposal(number);
+      const receipt = await dao[flags.change ? "changeVote" : "vote"](proposal, choice, {
+        ...options,
+        reason: flags.reason,
+      });
+      const done = `${flags.change ? "changed the vote" : "voted"} on proposal ${number}`;
+      report(flags, proposal.secret ? `${done}, in secret` : `${done}: ${choice}`, receipt);
+    });
+}
+
+export function defineCancel(command: Command): void {
+  addMemberOptions(withExamples(command, "loi dao cancel 3"))
+    .argument("<number>", "the proposal", proposalNumber)
+    .action(async (number: number, flags: MemberFlags) => {
+      const { dao, options } = await asMember(await openDao(flags), flags);
+      report(flags, `canceled proposal ${number}`, await dao.cancel(number, options));
     });
 }
 
 export function defineExecute(command: Command): void {
-  addSendOptions(command)
+  addSendOptions(withExamples(command, "loi dao execute 3"))
     .argument("<number>", "the proposal", proposalNumber)
     .action(async (number: number, flags: SendFlags) => {
-      const { dao, options } = await asUser(await openDao(flags), flags);
-      report(flags, `executed proposal ${number}`, await dao.execute(number, options));
+      const opened = await openDao(flags);
+      const proposal = await opened.dao.proposal(number);
+      const dao = proposal.state === "counting" ? await withNodes(opened) : opened.dao;
+      report(flags, `executed proposal ${number}`, await dao.execute(proposal, await payment(opened, flags)));
     });
 }

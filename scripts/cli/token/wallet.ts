@@ -1,10 +1,12 @@
 // Logins with an Ethereum account.
-import { id, parseEther, toQuantity, Wallet } from "ethers";
+import { id, parseEther, toQuantity, Wallet, type BaseWallet } from "ethers";
 import { parseAddress } from "../../../client/encoding/address";
 import { LoIError } from "../../../client/errors";
 import { walletLogin } from "../../../client/login/wallet";
 import type { NetworkFile } from "../../../client/network/file";
-import { addAccountOptions, loadAccount, openChain, type AccountFlags } from "../support/chain";
+import { parsePolicy } from "../../../client/tokens/policy";
+import { keptMemberKey } from "../dao/member-keys";
+import { addAccountOptions, givenAccount, loadAccount, openChain, type AccountFlags } from "../support/chain";
 import { usageError } from "../support/output";
 import type { AccessTokenFlags } from "./access-token";
 import type { Flow } from "./flow";
@@ -25,10 +27,20 @@ export const walletFlow: Flow<AccountFlags & AccessTokenFlags & { wallet?: strin
       throw usageError(`-A is not for ${provider}: use --keystore or LOI_PRIVATE_KEY`);
     if (flags.devLogin !== undefined && flags.keystore !== undefined)
       throw usageError("give --keystore or --dev-login, not both");
-    const signer = await (flags.devLogin === undefined ? loadAccount(flags) : devAccount(flags.devLogin, file));
+    const signer = await (flags.devLogin === undefined
+      ? ownAccount(flags, options.policy)
+      : devAccount(flags.devLogin, file));
     return walletLogin(network, signer, { provider, policy: options.policy, address: flags.wallet });
   },
 };
+
+/** Where the policy is a DAO's membership, the account that joined it is the one that it approves. */
+async function ownAccount(flags: AccountFlags, policy: string | undefined): Promise<BaseWallet> {
+  const given = await givenAccount(flags);
+  if (given) return given;
+  const [chainId, membership] = policy === undefined ? [] : parsePolicy(policy).subject.split(":");
+  return (chainId && membership && keptMemberKey({ chainId, membership })) || loadAccount({});
+}
 
 /** The same account for the same name, with some ether at first. Anyone can work out its key. */
 async function devAccount(name: string, file: NetworkFile): Promise<Wallet> {
