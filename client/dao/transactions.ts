@@ -1,7 +1,7 @@
 // From actions to transaction data.
 import { AbiCoder, id, keccak256 } from "ethers";
 import type { LoIGovernor } from "../abi/contracts/dao/LoIGovernor";
-import type { LoIPolls } from "../abi/contracts/dao/LoIPolls.sol/LoIPolls";
+import type { PollVoting } from "../abi/contracts/dao/LoIPolls.sol/LoIPolls";
 import { ILoIBallotBox__factory } from "../abi/factories/contracts/ballots/ILoIBallotBox__factory";
 import { LoIFactory__factory } from "../abi/factories/contracts/dao/factory/LoIFactory__factory";
 import { LoIGovernor__factory } from "../abi/factories/contracts/dao/LoIGovernor__factory";
@@ -110,7 +110,7 @@ export function sealedIdOf(action: ProposeAction): bigint {
 export function voteChangeOf(
   dao: DaoAddresses,
   action: Omit<ActionOf<"change">, "signature">,
-): LoIPolls.VoteChangeStruct {
+): PollVoting.VoteChangeStruct {
   const { proposalId, account: voter, choice, counter, reason = "0x" } = action;
   return { dao: dao.address, proposalId, voter, support: CHOICES.indexOf(choice), counter, reason };
 }

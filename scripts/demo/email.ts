@@ -69,11 +69,7 @@ export async function emailStory(devnet: Devnet, network: Network): Promise<void
 
   step("Alice votes for the proposal", await alice.dao.vote(proposal, "for"));
   step("Bob votes for it", await bob.dao.vote(proposal, "for"));
-  await refusal(
-    "Carol joined after it was made, so her vote is refused",
-    carol.dao.vote(proposal, "against"),
-    "not_eligible",
-  );
+  step("Carol joined after it was made, and votes too", await carol.dao.vote(proposal, "for"));
   await devnet.provider.send("evm_increaseTime", [HOUR + 1]);
   await devnet.provider.send("evm_mine", []);
   step("The chain's clock moves on an hour, and Carol executes the proposal", await carol.dao.execute(proposal));

@@ -41,7 +41,7 @@ describe("a DAO's guards", () => {
     const [alice] = [await member(dao, 1), await member(dao, 2)];
     const calls = [{ to: chain.wallet(2).address, value: "100", data: "0x" }];
     const submit = (_, action) =>
-      chain.wallet(2).sendTransaction(transactionFor(dao, { ...action, calls, signature: BY_SENDER }));
+      chain.wallet(2).sendTransaction(transactionFor(dao, { ...action, calls, name: undefined, signature: BY_SENDER }));
     await rejects(alice.propose({ title: "Lunch" }, { relayer: { submit } }), "transaction_failed");
   });
 
