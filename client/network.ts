@@ -1,4 +1,5 @@
 import type { Provider } from "ethers";
+import { connectRpc, endpointsOf } from "./chain";
 import type { Token } from "./crypto/token";
 import { parseAddress } from "./encoding/address";
 import { parseBytes } from "./encoding/bytes";
@@ -7,10 +8,9 @@ import { LoIError } from "./errors";
 import { listOffers, type ProviderOffer } from "./login/offers";
 import { agreedValue } from "./network/agreement";
 import type { Committee } from "./network/committee";
-import { networkFileSchema, type NetworkFile, type NetworkNode } from "./network/file";
+import { networkFileSchema, unknownFieldsWarning, type NetworkFile, type NetworkNode } from "./network/file";
 import type { NodeInfo } from "./network/info";
 import { readCommittee } from "./network/registry";
-import { connectRpc } from "./network/rpc";
 import { NetworkView, otherKey, type NetworkOptions, type RegistryLocation } from "./network/view";
 import { requestToken, type Login, type TokenOptions } from "./tokens/request";
 
@@ -21,7 +21,7 @@ export class Network extends NetworkView {
   /** Reads a network from its registry. */
   static async connect(rpc: string | Provider, registry: string, options: NetworkOptions = {}): Promise<Network> {
     const address = parseAddress(registry, "the registry address");
-    const provider = typeof rpc === "string" ? await connectRpc(rpc) : rpc;
+    const provider = typeof rpc === "string" ? await connectRpc(rpc, { reuseHeadMs: options.reuseHeadMs }) : rpc;
     return new Network(await readCommittee(provider, address), { provider, address }, options);
   }
 
@@ -29,8 +29,12 @@ export class Network extends NetworkView {
   static async from(content: NetworkFile | string, options: NetworkOptions = {}): Promise<Network> {
     const what = "the network file";
     const file = validate(networkFileSchema, typeof content === "string" ? parseJson(content, what) : content, what);
+    const warning = unknownFieldsWarning(file);
+    if (warning) options.onWarning?.(warning);
     const { rpc, registry: address, chainId } = file;
-    const registry = rpc && address ? { provider: await connectRpc(rpc, { chainId }), address } : undefined;
+    const settings = { chainId, reuseHeadMs: options.reuseHeadMs };
+    const registry =
+      rpc && address ? { provider: await connectRpc(endpointsOf({ ...file, rpc }), settings), address } : undefined;
     const committee = registry
       ? await readCommittee(registry.provider, registry.address)
       : await listedCommittee(file, options);

@@ -1,30 +1,72 @@
 // Tells the ballot box which commitments of the ballot key go with an epoch.
-import { keccak256, type Provider, type Signer } from "ethers";
+import { keccak256, type ContractTransaction, type Signer } from "ethers";
 import { BallotKeys__factory } from "../abi/factories/contracts/ballots/BallotKeys__factory";
+import { providerOf, sendTransaction } from "../chain";
 import { curve, readPoint, toEvm } from "../crypto/curve";
-import { concat } from "../encoding/bytes";
-import { askBox, readBallotCommitments } from "../network/ballot-keys";
+import { concat, equalBytes } from "../encoding/bytes";
+import { hasCode, LoIError } from "../errors";
+import { askBox, readBallotCommitments, readBallotKey } from "../network/ballot-keys";
 import type { Committee } from "../network/committee";
 import { quorumOf } from "../network/operators";
 import { readRoster } from "../network/registry";
 
-/** Attests as one operator, and publishes the commitments if that makes a quorum. Tells whether they are published. */
+/**
+ * Attests as one operator, and publishes the commitments if the epoch has begun and that makes a quorum. It sends only
+ * what is still missing, and tells whether they are published.
+ */
 export async function attestBallotKey(
   signer: Signer,
   box: string,
   { epoch, commitments }: Pick<Committee, "epoch" | "commitments">,
   ballotCommitments: readonly Uint8Array[],
 ): Promise<boolean> {
-  const provider = signer.provider as Provider;
+  const provider = providerOf(signer);
+  const [key, published] = await Promise.all([
+    readBallotKey(provider, box),
+    readBallotCommitments(provider, box, epoch),
+  ]);
+  if (published && equalBytes(concat(...published), concat(...ballotCommitments))) return true;
+  if (key && !equalBytes(key, ballotCommitments[0] ?? new Uint8Array())) {
+    throw new LoIError(
+      "wrong_ballot_key",
+      `the ballot box at ${box} has another ballot key than epoch ${epoch}; secret votes need a new box`,
+    );
+  }
+
   const { g1 } = curve();
   const points = concat(...ballotCommitments.map((bytes) => toEvm(g1, readPoint(g1, bytes, "a commitment"))));
   const digest = keccak256(concat(...commitments, points));
-  const contract = BallotKeys__factory.connect(box, signer);
-  await (await contract.attest(epoch, digest)).wait();
-  if (await readBallotCommitments(provider, box, epoch)) return true;
-  const roster = await readRoster(provider, await askBox(provider, box, (each) => each.registry()));
-  const given = await Promise.all(roster.nodes.map(({ operator }) => contract.attestationOf(epoch, operator)));
-  if (given.filter((each) => each === digest).length < quorumOf(roster)) return false;
-  await (await contract.publish(points)).wait();
+  const attests = async (operator: string): Promise<boolean> =>
+    (await askBox(provider, box, (contract) => contract.attestationOf(epoch, operator))) === digest;
+  const { attest, publish } = BallotKeys__factory.connect(box);
+  if (!(await attests(await signer.getAddress()))) await send(signer, attest.populateTransaction(epoch, digest));
+
+  const roster = await readRoster(provider, await registryOf(signer, box));
+  const given = await Promise.all(roster.nodes.map(({ operator }) => attests(operator)));
+  if (roster.epoch !== epoch || given.filter(Boolean).length < quorumOf(roster)) return false;
+  await send(signer, publish.populateTransaction(points));
   return true;
+}
+
+/** Makes sure that the box takes its operators from `registry`, and leads it there if that is a recovered one. */
+export async function tieBox(signer: Signer, box: string, registry: string): Promise<void> {
+  if ((await registryOf(signer, box)) === registry) return;
+  await send(signer, BallotKeys__factory.connect(box).follow.populateTransaction(registry)).catch((error: unknown) => {
+    // Another operator may have been first.
+    if (!hasCode(error, "reverted")) throw error;
+  });
+  const followed = await registryOf(signer, box);
+  if (followed === registry) return;
+  throw new LoIError(
+    "invalid_config",
+    `the ballot box at ${box} belongs to the registry ${followed}; check key.ballotBox and key.registry`,
+  );
+}
+
+function registryOf(signer: Signer, box: string): Promise<string> {
+  return askBox(providerOf(signer), box, (contract) => contract.registry());
+}
+
+async function send(signer: Signer, transaction: Promise<ContractTransaction>): Promise<void> {
+  await sendTransaction(signer, transaction, { replace: true });
 }

@@ -2,8 +2,8 @@
 import { ZeroHash, type BlockTag, type Provider } from "ethers";
 import type { LoIDkg } from "../abi/contracts/network/LoIDkg";
 import { LoIDkg__factory } from "../abi/factories/contracts/network/LoIDkg__factory";
+import { eventsOfBlocks, missingLog } from "../chain";
 import { parseBytes } from "../encoding/bytes";
-import { LoIError } from "../errors";
 import { askRegistry, operatedNodesOf, rosterOf } from "../network/registry";
 import { PHASES, type Phase, type Post, type Round } from "./round";
 
@@ -57,7 +57,7 @@ export class DkgChannel {
   }
 
   async round({ number, startBlock }: RoundState): Promise<Round> {
-    const [event] = await this.contract.queryFilter(this.contract.filters.RoundStarted(number), startBlock, startBlock);
+    const [event] = await eventsOfBlocks(this.contract, this.contract.filters.RoundStarted(number), [startBlock]);
     if (!event) throw missingLog(startBlock);
     const { plan, previous } = event.args;
     const [threshold, phaseSeconds] = [Number(plan.threshold), Number(plan.phaseSeconds)];
@@ -71,9 +71,8 @@ export class DkgChannel {
 
   /** Every post that the index lists. A missing log is an error, since it would make an honest operator look silent. */
   async posts({ number, posts }: RoundState): Promise<Post[]> {
-    const filter = this.contract.filters.Posted(number);
-    const blocks = [...new Set(posts.map(({ block }) => block))];
-    const events = (await Promise.all(blocks.map((block) => this.contract.queryFilter(filter, block, block)))).flat();
+    const blocks = posts.map(({ block }) => block);
+    const events = await eventsOfBlocks(this.contract, this.contract.filters.Posted(number), blocks);
     return posts.map(({ phase, operator, block }) => {
       const event = events.find(({ args }) => phaseOf(args.phase) === phase && args.operator === operator);
       if (!event) throw missingLog(block);
@@ -84,8 +83,4 @@ export class DkgChannel {
 
 function phaseOf(value: bigint): Phase {
   return PHASES[Number(value)] ?? "none";
-}
-
-function missingLog(block: number): LoIError {
-  return new LoIError("missing_log", `the RPC endpoint lacks a log of block ${block}; it may lag, or keep no old logs`);
 }

@@ -4,7 +4,7 @@ import { hexlify, verifyMessage, type Signer } from "ethers";
 import { concat, parseBytes } from "../encoding/bytes";
 import { labelOf, type Phase, type Post, type Round } from "./round";
 
-const SIGNATURE_BYTES = 65;
+export const SIGNATURE_BYTES = 65;
 
 function isSigned(phase: Phase): boolean {
   return phase === "register" || phase === "deal";

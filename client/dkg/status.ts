@@ -1,4 +1,5 @@
 import { ZeroHash, type Provider } from "ethers";
+import { toHex } from "../encoding/bytes";
 import { LoIError } from "../errors";
 import { quorumOf } from "../network/operators";
 import { readRoster } from "../network/registry";
@@ -14,6 +15,8 @@ export interface RoundStatus {
   deadline?: string;
   /** The dealers whose dealings stand so far. */
   dealers: number[];
+  /** Once the complaints are judged: the ballot key of the new epoch, if it has one. */
+  ballotKey?: string;
   faults: Fault[];
 }
 
@@ -51,12 +54,13 @@ export async function readTranscript(channel: DkgChannel, state: RoundState): Pr
 }
 
 async function roundStatus(channel: DkgChannel, state: RoundState): Promise<RoundStatus> {
-  const { round, dealings, faults } = await readTranscript(channel, state);
+  const { round, dealings, faults, ballotCommitments } = await readTranscript(channel, state);
   return {
     plan: round.plan,
     phase: state.phase,
     deadline: state.deadline === 0 ? undefined : new Date(state.deadline * 1000).toISOString(),
     dealers: dealings.map(({ dealer }) => dealer),
+    ballotKey: ballotCommitments?.map(toHex)[0],
     faults,
   };
 }

@@ -1,11 +1,13 @@
 // Judges a round from its posts alone, so that everyone reaches the same verdicts and the same result.
 // With the qualified dealers' polynomials f_i, the new polynomial is Σ w_i·f_i. A new key has w_i = 1. In a resharing
 // f_i(0) is dealer i's old share and w_i its Lagrange weight, so the constant term stays the master secret.
+// The ballot key is made and handed on in the same way, by the same dealings.
 import { keccak_256 } from "@noble/hashes/sha3.js";
-import { curve, readPoint } from "../crypto/curve";
+import { curve, readPoint, type Group } from "../crypto/curve";
 import { mod } from "../crypto/scalar";
 import { lagrange, publicShare, type Share } from "../crypto/sharing";
-import { concat, equalBytes, fromBigInt } from "../encoding/bytes";
+import { concat, equalBytes, fromBigInt, toHex } from "../encoding/bytes";
+import { ballotPublicShare, type BallotShare } from "../network/ballot-sharing";
 import type { OperatedNode } from "../network/registry";
 import { isJustified, readComplaints } from "./complaint";
 import { decryptShare, readDealing, sharedPoint, type PostedDealing } from "./dealing";
@@ -21,6 +23,8 @@ export class Transcript {
   readonly faults: Fault[] = [];
   /** Set once the complaints are judged, if enough dealings are left. */
   commitments?: Uint8Array[];
+  /** Set with `commitments`, if the new epoch has a ballot key. */
+  ballotCommitments?: Uint8Array[];
 
   /** Judges the phases that came before `phase`. */
   constructor(
@@ -35,14 +39,16 @@ export class Transcript {
   }
 
   /** A node's share of the result. Nothing, if it got a wrong share and did not complain in time. */
-  shareOf(index: number, roundSecret: bigint): Share | undefined {
-    let value = 0n;
+  shareOf(index: number, roundSecret: bigint): (Share & { ballot?: BallotShare }) | undefined {
+    let [value, ballotValue] = [0n, 0n];
     for (const dealing of this.dealings) {
       const part = decryptShare(this.round, dealing, index, sharedPoint(dealing, roundSecret));
       if (part === undefined) return undefined;
-      value = mod(value + this.#weightOf(dealing) * part);
+      value = mod(value + this.#weightOf(dealing) * part.value);
+      ballotValue = mod(ballotValue + this.#ballotWeightOf(dealing) * (part.ballotValue ?? 0n));
     }
-    return { index, value };
+    const commitments = this.ballotCommitments;
+    return { index, value, ballot: commitments && { share: { index, value: ballotValue }, commitments } };
   }
 
   #judgeKeys(): void {
@@ -62,10 +68,30 @@ export class Transcript {
       else if (isResharing(this.round) && !this.#dealsOldShare(dealing)) this.#blame(node, "wrong_secret");
       else this.dealings.push(dealing);
     }
+    this.#agreeOnBallotKey();
   }
 
-  #dealsOldShare({ dealer, commitments }: PostedDealing): boolean {
-    return curve().g2.equals(publicShare(commitments, 0), publicShare(this.round.previous.commitments, dealer));
+  #dealsOldShare({ dealer, commitments, ballot }: PostedDealing): boolean {
+    const { g1, g2 } = curve();
+    if (!g2.equals(publicShare(commitments, 0), publicShare(this.round.previous.commitments, dealer))) return false;
+    if (!ballot?.previous.length) return true;
+    return g1.equals(ballotPublicShare(ballot.commitments, 0), ballotPublicShare(ballot.previous, dealer));
+  }
+
+  /**
+   * A registry does not hold the ballot key, so each dealer says what its commitments are, or that there is none.
+   * What a threshold of them say is true. Other dealings are left out, so that no cheat can drop or replace the key.
+   */
+  #agreeOnBallotKey(): void {
+    const claims = this.dealings.map(({ ballot }) => toHex(concat(...(ballot?.previous ?? []))));
+    const groups = claims.map((claim) => this.dealings.filter((_, i) => claims[i] === claim));
+    const largest = groups.reduce((a, b) => (b.length > a.length ? b : a), []);
+    const { nodes, threshold } = dealersOf(this.round);
+    const others = this.dealings.filter((dealing) => !largest.includes(dealing)).map(({ dealer }) => dealer);
+    if (largest.length >= threshold) {
+      for (const node of nodes) if (others.includes(node.index)) this.#blame(node, "wrong_secret");
+    }
+    this.dealings = largest;
   }
 
   #judgeComplaints(): void {
@@ -85,19 +111,21 @@ export class Transcript {
     const { nodes, threshold } = dealersOf(this.round);
     for (const node of nodes) if (guilty.has(node.index)) this.#blame(node, "bad_share");
     this.dealings = this.dealings.filter(({ dealer }) => !guilty.has(dealer));
-    if (this.dealings.length >= threshold) this.commitments = this.#combine();
+    if (this.dealings.length >= threshold) this.#combine(threshold);
   }
 
-  #combine(): Uint8Array[] | undefined {
-    const { g2 } = curve();
-    const sums = this.dealings
-      .map((dealing) => {
-        const weight = this.#weightOf(dealing);
-        return dealing.commitments.map((bytes) => g2.multiplyPublic(readPoint(g2, bytes, "a commitment"), weight));
-      })
-      .reduce((total, terms) => total.flatMap((sum, k) => (terms[k] ? g2.add(sum, terms[k]) : [])));
-    // No client accepts a commitment at infinity, and one in the last place would lower the threshold.
-    return sums.some((sum) => g2.isZero(sum)) ? undefined : sums.map((sum) => g2.encode(sum));
+  #combine(threshold: number): void {
+    const { g1, g2 } = curve();
+    const ballotTerms = this.dealings.flatMap((dealing) =>
+      dealing.ballot ? { ...dealing.ballot, weight: this.#ballotWeightOf(dealing) } : [],
+    );
+    // Fewer dealers could all be dishonest, and know the new ballot key between them.
+    if (ballotTerms.length >= threshold) {
+      this.ballotCommitments = weightedSum(g1, ballotTerms);
+      if (!this.ballotCommitments) return;
+    }
+    const terms = this.dealings.map((dealing) => ({ ...dealing, weight: this.#weightOf(dealing) }));
+    this.commitments = weightedSum(g2, terms);
   }
 
   #judgeAttestations(): void {
@@ -113,6 +141,10 @@ export class Transcript {
     return isResharing(this.round) ? lagrange(dealers, dealer) : 1n;
   }
 
+  #ballotWeightOf(dealing: PostedDealing): bigint {
+    return dealing.ballot?.previous.length ? this.#weightOf(dealing) : 1n;
+  }
+
   /** A post with a false signature counts as none: it may not be the operator's. */
   #postOf(phase: Phase, { operator }: OperatedNode): Uint8Array | undefined {
     const post = this.posts.find((each) => each.phase === phase && each.operator === operator);
@@ -122,6 +154,19 @@ export class Transcript {
   #blame({ index, operator }: OperatedNode, code: FaultCode): void {
     this.faults.push({ index, operator, code });
   }
+}
+
+function weightedSum<P>(
+  group: Group<P>,
+  terms: readonly { commitments: Uint8Array[]; weight: bigint }[],
+): Uint8Array[] | undefined {
+  const sums = terms
+    .map(({ commitments, weight }) =>
+      commitments.map((bytes) => group.multiplyPublic(readPoint(group, bytes, "a commitment"), weight)),
+    )
+    .reduce((total, points) => total.flatMap((sum, k) => (points[k] ? group.add(sum, points[k]) : [])));
+  // No client accepts a commitment at infinity, and one in the last place would lower the threshold.
+  return sums.some((sum) => group.isZero(sum)) ? undefined : sums.map((sum) => group.encode(sum));
 }
 
 /** What an operator attests. It names the epoch, so that a key shown as a resharing cannot become the first. */

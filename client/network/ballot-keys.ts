@@ -1,10 +1,11 @@
 // Reads the ballot key from a network's ballot box. Points are compressed here, and in the EIP-2537 form there.
-import { isError, type BlockTag, type Provider } from "ethers";
+import { type BlockTag, type Provider } from "ethers";
 import type { BallotKeys } from "../abi/contracts/ballots/BallotKeys";
 import { BallotKeys__factory } from "../abi/factories/contracts/ballots/BallotKeys__factory";
-import { compressG1 } from "./compress";
+import { explainFailure } from "../chain";
 import { parseBytes } from "../encoding/bytes";
-import { LoIError, messageOf } from "../errors";
+import { hasCode, LoIError, messageOf } from "../errors";
+import { compressG1 } from "./compress";
 
 const EVM_POINT_BYTES = 128;
 
@@ -28,10 +29,11 @@ export async function askBox<T>(provider: Provider, box: string, read: (box: Bal
   try {
     return await read(BallotKeys__factory.connect(box, provider));
   } catch (error) {
-    if (isError(error, "BAD_DATA") || (isError(error, "CALL_EXCEPTION") && error.data !== null)) {
+    const failure = explainFailure(error);
+    if (hasCode(failure, "wrong_contract", "reverted")) {
       throw new LoIError("not_a_ballot_box", `there is no ballot box at ${box}; check the address and the chain`);
     }
-    throw new LoIError("unreachable", `cannot read the ballot box at ${box}: ${messageOf(error)}`);
+    throw new LoIError("unreachable", `cannot read the ballot box at ${box}: ${messageOf(failure)}`);
   }
 }
 

@@ -3,6 +3,12 @@
 import { curve, type G1 } from "../crypto/curve";
 import { commitIn, dealIn, publicShareIn, type Dealing, type Share } from "../crypto/sharing";
 
+/** A share of the ballot key, with its sharing's commitments. */
+export interface BallotShare {
+  share: Share;
+  commitments: Uint8Array[];
+}
+
 export function dealBallotKey(threshold: number, count: number): Dealing {
   return dealIn(curve().g1, threshold, count);
 }

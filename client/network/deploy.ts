@@ -1,12 +1,13 @@
 import type { Signer } from "ethers";
 import { LoIRegistry__factory } from "../abi/factories/contracts/network/LoIRegistry__factory";
+import { deployContract, providerOf } from "../chain";
 import { curve, readPoint } from "../crypto/curve";
 import { MasterKey } from "../crypto/master-key";
 import { concat } from "../encoding/bytes";
 import { validate } from "../encoding/json";
 import { LoIError } from "../errors";
 import { operatedNodesSchema } from "./operators";
-import type { OperatedNode } from "./registry";
+import { askRegistry, type OperatedNode } from "./registry";
 
 export interface RegistryDeployment {
   registry: string;
@@ -44,8 +45,8 @@ async function deploy(
   // The contract validates the first alone, and one bad point would stop every node.
   for (const commitment of commitments) readPoint(curve().g2, commitment, "a commitment");
   const mpk = commitments[0] ? MasterKey.from(commitments[0]).toEvm() : "0x";
-  const registry = await new LoIRegistry__factory(signer).deploy(threshold, nodes, concat(...commitments), mpk);
-  const receipt = await registry.deploymentTransaction()?.wait();
-  if (!receipt) throw new LoIError("transaction_failed", "the registry's deployment gave no receipt");
-  return { registry: await registry.getAddress(), verifier: await registry.verifier(), gasUsed: receipt.gasUsed };
+  const deployment = new LoIRegistry__factory().getDeployTransaction(threshold, nodes, concat(...commitments), mpk);
+  const { address, receipt } = await deployContract(signer, deployment);
+  const verifier = await askRegistry(providerOf(signer), address, (registry) => registry.verifier());
+  return { registry: address, verifier, gasUsed: receipt.gasUsed };
 }

@@ -1,7 +1,7 @@
 // What a node publishes about itself.
 import { z } from "zod";
 import { MAX_NODES } from "../crypto/sharing";
-import { wireHex } from "../encoding/fields";
+import { addressField, wireHex } from "../encoding/fields";
 
 export const INFO_PATH = "/v1/info";
 
@@ -28,6 +28,8 @@ export const nodeInfoSchema = z.object({
     .array(z.object({ index: z.int().min(1).max(65535), url: z.string().max(2048) }))
     .max(MAX_NODES)
     .optional(),
+  /** The registry that the node follows. After a recovery it leads clients to the new one. */
+  registry: addressField.optional(),
   /** The node's clock, in milliseconds since 1970. */
   time: z.number(),
   providers: z.record(

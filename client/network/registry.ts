@@ -1,8 +1,9 @@
-import { isError, ZeroAddress, type BlockTag, type Provider } from "ethers";
+import { ZeroAddress, type BlockTag, type Provider } from "ethers";
 import type { CommitteeStructOutput, LoIRegistry } from "../abi/contracts/network/LoIRegistry";
 import { LoIRegistry__factory } from "../abi/factories/contracts/network/LoIRegistry__factory";
+import { explainFailure } from "../chain";
 import { parseBytes } from "../encoding/bytes";
-import { LoIError, messageOf } from "../errors";
+import { hasCode, LoIError, messageOf } from "../errors";
 import type { Committee } from "./committee";
 import type { NetworkNode } from "./file";
 
@@ -60,10 +61,11 @@ export async function askRegistry<T>(
   try {
     return await read(LoIRegistry__factory.connect(address, provider));
   } catch (error) {
-    if (isError(error, "BAD_DATA") || (isError(error, "CALL_EXCEPTION") && error.data !== null)) {
+    const failure = explainFailure(error);
+    if (hasCode(failure, "wrong_contract", "reverted")) {
       throw new LoIError("not_a_registry", `there is no registry at ${address}; check the address and the chain`);
     }
-    throw new LoIError("unreachable", `cannot read the registry at ${address}: ${messageOf(error)}`);
+    throw new LoIError("unreachable", `cannot read the registry at ${address}: ${messageOf(failure)}`);
   }
 }
 

@@ -1,7 +1,8 @@
 import { toHex } from "../encoding/bytes";
-import { INFO_PATH, nodeInfoSchema } from "./info";
 import { askNodes } from "./ask";
 import type { NetworkNode } from "./file";
+import { askHolders } from "./holding";
+import { INFO_PATH, nodeInfoSchema } from "./info";
 import type { NetworkView } from "./view";
 
 /** One node's state, as it reports it. */
@@ -16,6 +17,12 @@ export type NodeStatus = NetworkNode &
         clockSkewMs: number;
         /** Its index, epoch and commitments are those of the network. */
         keyMatches: boolean;
+        /** It proved that its share is on its disk. Absent for a node whose release cannot. */
+        holdsShare?: boolean;
+        /** The ballot key of which it has a share, in hex. */
+        ballotKey?: string;
+        /** How many shares of earlier epochs it has not erased yet. */
+        oldShares?: number;
       }
   );
 
@@ -24,6 +31,18 @@ const STATUS_TIMEOUT_MS = 5000;
 /** Asks every node of the present epoch how it is. */
 export async function networkStatus(network: NetworkView, now: () => number = Date.now): Promise<NodeStatus[]> {
   await network.refresh();
+  const statuses = await askInfo(network, now);
+  const reachable = statuses.filter((node) => node.reachable);
+  if (await network.followRecovery(reachable.filter((node) => !node.keyMatches))) return networkStatus(network, now);
+  const { holders, unable } = await askHolders({ ...network.committee, nodes: reachable }, network.options);
+  return statuses.map((node) => {
+    if (!node.reachable || unable.includes(node.index)) return node;
+    const holder = holders.find(({ index }) => index === node.index);
+    return { ...node, ...holder, holdsShare: holder !== undefined };
+  });
+}
+
+async function askInfo(network: NetworkView, now: () => number): Promise<NodeStatus[]> {
   const { nodes, epoch, commitments } = network.committee;
   const options = { ...network.options, timeoutMs: STATUS_TIMEOUT_MS };
   const statuses: NodeStatus[] = [];

@@ -7,15 +7,20 @@ import { normalizeProvider } from "../identity/provider";
 import { agreedValue } from "./agreement";
 import { QuorumError } from "./ask";
 import type { Committee } from "./committee";
-import type { NetworkFile } from "./file";
+import type { NetworkFile, NetworkNode } from "./file";
 import type { LoginSettings, NodeInfo, ProviderInfo } from "./info";
 import { readCommittee } from "./registry";
+import { findSuccessor } from "./successor";
 
 export interface NetworkOptions {
   /** Used for calls to nodes and providers. */
   fetch?: Fetch;
   /** How long to wait for one node. 20 seconds if left out. */
   timeoutMs?: number;
+  /** As in `connectRpc`, for the endpoint of a network file or a URL. */
+  reuseHeadMs?: number;
+  /** Told of fields of the network file that this release does not know. */
+  onWarning?: (message: string) => void;
 }
 
 /** Where a network's registry is. */
@@ -29,6 +34,9 @@ const NODE_TIMEOUT_MS = 20_000;
 /** How long a request may take before the registry is asked whether its nodes are still the present ones. */
 const RECHECK_MS = 2000;
 
+/** A node that answers so may be following a later registry. */
+const MAY_HAVE_MOVED = ["ok", "wrong_epoch", "invalid_share"];
+
 /** A network's key and nodes, and what the nodes publish. `Network` adds the getting of tokens. */
 export class NetworkView {
   /** Fixed when the network is first read. Every token is checked against it. */
@@ -39,10 +47,11 @@ export class NetworkView {
   readonly ballotBox?: string;
   readonly accounts?: string;
   #committee: Committee;
+  #registry?: RegistryLocation;
 
   protected constructor(
     committee: Committee,
-    readonly registry: RegistryLocation | undefined,
+    registry: RegistryLocation | undefined,
     options: NetworkOptions,
     contracts: Pick<NetworkFile, "factory" | "ballotBox" | "accounts"> = {},
   ) {
@@ -52,21 +61,39 @@ export class NetworkView {
     this.mpk = MasterKey.from(committee.commitments[0] ?? "");
     this.options = { timeoutMs: NODE_TIMEOUT_MS, ...options };
     this.#committee = committee;
+    this.#registry = registry;
   }
 
   get committee(): Committee {
     return this.#committee;
   }
 
+  /** It changes when the network turns out to have been recovered. */
+  get registry(): RegistryLocation | undefined {
+    return this.#registry;
+  }
+
   /** Reads the registry again, and tells whether a new epoch has begun. */
   async refresh(): Promise<boolean> {
-    if (!this.registry) return false;
-    const committee = await readCommittee(this.registry.provider, this.registry.address);
-    if (!equalBytes(committee.commitments[0] ?? new Uint8Array(), this.mpk.toBytes())) throw otherKey();
+    const registry = this.#registry;
+    if (!registry) return false;
+    const committee = await this.#committeeAt(registry);
+    if (registry !== this.#registry) return true;
     const { epoch } = this.#committee;
     // A lagging RPC endpoint must not lead back to nodes that have left.
     if (committee.epoch >= epoch) this.#committee = committee;
     return committee.epoch > epoch;
+  }
+
+  /** @internal Moves to the registry of a recovery, if the ballot box or one of `nodes` names one. */
+  async followRecovery(nodes: readonly NetworkNode[] = this.#committee.nodes): Promise<boolean> {
+    if (!this.#registry) return false;
+    const { provider, address } = this.#registry;
+    const successor = await findSuccessor(provider, address, { ...this.options, ballotBox: this.ballotBox, nodes });
+    if (!successor) return false;
+    const registry = { provider, address: successor };
+    [this.#committee, this.#registry] = [await this.#committeeAt(registry), registry];
+    return true;
   }
 
   /** How to log in at a provider, as at least `threshold` nodes publish it. */
@@ -84,7 +111,7 @@ export class NetworkView {
     );
   }
 
-  /** @internal Runs `task`, and again if it failed or stalled because the key was reshared meanwhile. */
+  /** @internal Runs `task`, and again if it failed or stalled because the key was reshared or recovered meanwhile. */
   async inPresentEpoch<T>(task: (committee: Committee, outdated: AbortSignal) => Promise<T>): Promise<T> {
     const committee = this.#committee;
     const outdated = new AbortController();
@@ -99,11 +126,22 @@ export class NetworkView {
       return await task(committee, outdated.signal);
     } catch (error) {
       if (error instanceof QuorumError) await recheck();
-      if (!outdated.signal.aborted) throw error;
+      if (!outdated.signal.aborted && !(await this.#wasRecovered(error))) throw error;
     } finally {
       clearTimeout(timer);
     }
     return this.inPresentEpoch(task);
+  }
+
+  async #wasRecovered(error: unknown): Promise<boolean> {
+    if (!(error instanceof QuorumError)) return false;
+    return this.followRecovery(error.answers.filter(({ code }) => MAY_HAVE_MOVED.includes(code))).catch(() => false);
+  }
+
+  async #committeeAt({ provider, address }: RegistryLocation): Promise<Committee> {
+    const committee = await readCommittee(provider, address);
+    if (!equalBytes(committee.commitments[0] ?? new Uint8Array(), this.mpk.toBytes())) throw otherKey();
+    return committee;
   }
 }
 

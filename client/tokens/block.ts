@@ -26,28 +26,33 @@ export async function atRecentBlock<T>(
   task: (block: number) => Promise<T>,
 ): Promise<T> {
   const answers: NodeAnswer[] = [];
-  async function* choices(): AsyncGenerator<number> {
-    const blocks: number[] = [];
-    for await (const outcome of askNodes(nodes, BLOCK_PATH, blockReplySchema, { ...options, body })) {
-      answers.push(answerOf(outcome.node, "error" in outcome ? outcome.error : { code: "ok", message: "is ready" }));
-      if ("reply" in outcome) blocks.push(outcome.reply.block);
-      yield* blocks.sort((a, b) => b - a).slice(threshold - 1, threshold);
-    }
-    if (blocks.length >= threshold) yield* blocks;
-  }
-
+  const blocks: number[] = [];
   const tried = new Set<number>();
   let failure: QuorumError | undefined;
-  for await (const block of choices()) {
-    if (tried.has(block)) continue;
+  /** Nothing, if the block was tried before, or if another one might do better. */
+  const tryAt = async (block: number | undefined): Promise<{ result: T } | undefined> => {
+    if (block === undefined || tried.has(block)) return undefined;
     tried.add(block);
     try {
-      return await task(block);
+      return { result: await task(block) };
     } catch (error) {
       if (!(error instanceof QuorumError) || count(error, ...DEPENDS_ON_BLOCK) === 0) throw error;
       // The refusal at a block that the nodes accepted says the most.
       if (!failure || count(error, ...NOT_READ) < count(failure, ...NOT_READ)) failure = error;
+      return undefined;
     }
+  };
+
+  for await (const outcome of askNodes(nodes, BLOCK_PATH, blockReplySchema, { ...options, body })) {
+    answers.push(answerOf(outcome.node, "error" in outcome ? outcome.error : { code: "ok", message: "is ready" }));
+    if ("reply" in outcome) blocks.push(outcome.reply.block);
+    const highestFirst = blocks.sort((a, b) => b - a);
+    const done = await tryAt(highestFirst[threshold - 1]);
+    if (done) return done.result;
+  }
+  for (const block of blocks.length >= threshold ? blocks : []) {
+    const done = await tryAt(block);
+    if (done) return done.result;
   }
   throw failure ?? new QuorumError(`no token: ${threshold} nodes must name a block, and they said:`, answers);
 }

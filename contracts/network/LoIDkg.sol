@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
 
+import {LogBlocks} from "../chain/LogBlocks.sol";
 import {Committee, Committees, Node} from "./Committees.sol";
 import {LoIRegistry} from "./LoIRegistry.sol";
 
@@ -8,7 +9,7 @@ import {LoIRegistry} from "./LoIRegistry.sol";
 /// @notice A quorum of the present operators approves a plan. They deal to the plan's nodes, and the registry takes
 /// the result that a quorum of those nodes attests. This contract keeps order and time. It does not read dealings or
 /// complaints: each operator checks them, and so can anyone else.
-contract LoIDkg {
+contract LoIDkg is LogBlocks {
     /// @notice `Register` to `Attest` take one post from each operator who has a part in them. A phase ends at its
     /// deadline, or as soon as all of those have posted.
     enum Phase {
@@ -128,7 +129,7 @@ contract LoIDkg {
         state.memberCount = uint8(members.length);
         state.dealerCount = uint8(dealers.length);
         state.epoch = previous.epoch + 1;
-        state.startBlock = uint64(block.number);
+        state.startBlock = uint64(_logBlock());
         _enter(state, Phase.Register);
         for (uint256 i = 0; i < members.length; ++i) state.turns[members[i].operator] = _bit(Phase.Register);
         for (uint256 i = 0; i < dealers.length; ++i) state.turns[dealers[i].operator] |= _bit(Phase.Deal);
@@ -147,7 +148,7 @@ contract LoIDkg {
         state.turns[msg.sender] ^= _bit(phase);
         if (phase == Phase.Register) state.turns[msg.sender] |= _bit(Phase.Complain) | _bit(Phase.Attest);
         if (phase == Phase.Attest && ++state.votes[bytes32(data)] == state.quorum) state.result = bytes32(data);
-        state.posts.push(Post(phase, msg.sender, uint64(block.number)));
+        state.posts.push(Post(phase, msg.sender, uint64(_logBlock())));
         if (++state.postCount[phase] == _expectedPosts(state, phase)) _enter(state, Phase(uint8(phase) + 1));
         emit Posted(round, phase, msg.sender, data);
     }

@@ -9,8 +9,8 @@ import { parseBytes, toHex, utf8 } from "../../client/encoding/bytes";
 import { parsedBy, versionField } from "../../client/encoding/fields";
 import { hasCode } from "../../client/errors";
 import { readJson, writeJson } from "../common/files";
+import { erase, namesIn } from "../issuer/keys/key-folder";
 import { seal, sealedSchema, unseal } from "../issuer/keys/sealed";
-import { erase, namesIn } from "../issuer/keys/share-file";
 
 const keyFileSchema = z.strictObject({ version: versionField, secret: sealedSchema });
 const dealingFileSchema = z.strictObject({

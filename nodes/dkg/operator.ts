@@ -1,32 +1,30 @@
 // Takes one operator through one round. Each step looks at the chain and the disk afresh, so it can start anywhere.
-import { setTimeout as sleep } from "node:timers/promises";
-import type { ContractTransaction, Provider, Signer } from "ethers";
 import { MasterKey } from "../../client/crypto/master-key";
+import { attestBallotKey } from "../../client/dkg/attest";
 import { DkgChannel, type RoundState } from "../../client/dkg/channel";
 import { describeFault, type Fault } from "../../client/dkg/faults";
-import { hashPlan, PHASES, type Phase, type Plan, type Round } from "../../client/dkg/round";
+import { hashPlan, PHASES, type Phase, type Plan } from "../../client/dkg/round";
 import { signPost } from "../../client/dkg/signed-post";
 import { readTranscript } from "../../client/dkg/status";
 import { resultOf, type Transcript } from "../../client/dkg/transcript";
-import { concat, equalBytes } from "../../client/encoding/bytes";
-import { hasCode, LoIError, messageOf } from "../../client/errors";
+import { concat, equalBytes, toHex } from "../../client/encoding/bytes";
+import { hasCode, LoIError } from "../../client/errors";
 import { quorumOf } from "../../client/network/operators";
-import { readRoster } from "../../client/network/registry";
-import { systemCode } from "../common/files";
-import { DEFAULT_POLL_MS, finalBlock, type KeySettings } from "../issuer/keys/settings";
-import { eraseReplacedShares, findShare, openShare } from "../issuer/keys/share-file";
+import { readRoster, type Roster } from "../../client/network/registry";
+import { replacedShares } from "../issuer/keys/key-folder";
+import type { KeySettings } from "../issuer/keys/settings";
+import { Approval, requirePart } from "./approval";
 import { Participant } from "./participant";
-import { transact } from "./transact";
+import { awaitedIn, nameNodes } from "./progress";
+import { checkReadiness } from "./readiness";
+import { Session, type SessionOptions } from "./session";
 
-export interface OperatorOptions extends Pick<KeySettings, "folder" | "finality" | "pollMs"> {
-  /** The operator's account, connected to the chain. */
-  signer: Signer;
+export interface OperatorOptions extends SessionOptions, Pick<KeySettings, "folder" | "ballotBox"> {
   registry: string;
   plan: Plan;
   passphrase: string;
-  /** Told of each step. */
-  report(text: string): void;
-  signal?: AbortSignal;
+  /** Go on without the present share, if the passphrase does not open it. */
+  setAside?: boolean;
 }
 
 export interface RoundOutcome {
@@ -34,134 +32,75 @@ export interface RoundOutcome {
   mpk: MasterKey;
   /** The operator's index in the new epoch, unless it has left. */
   index?: number;
+  /** In hex, if the new epoch has one. */
+  ballotKey?: string;
   faults: Fault[];
 }
 
 /** Approves the plan, takes part in its round, and returns when the new epoch is final. Throws `round_failed`. */
 export async function takePart(options: OperatorOptions): Promise<RoundOutcome> {
-  const { signer, registry, pollMs = DEFAULT_POLL_MS, signal } = options;
-  const { provider } = signer;
-  if (!provider) throw new LoIError("invalid_config", "the operator's account is not connected to a chain");
-  const operator = new Operator(
-    options,
-    provider,
-    await DkgChannel.open(provider, registry),
-    await signer.getAddress(),
-  );
-  await operator.checkShare();
-  for (;;) {
-    const outcome = await operator.step().catch((error: unknown) => {
-      if (!mayPass(error)) throw error;
-      operator.report(`trying again: ${messageOf(error)}`);
-    });
-    if (outcome) return outcome;
-    await sleep(pollMs, undefined, { signal });
-  }
+  const { signer, registry, plan } = options;
+  const session = new Session(options);
+  const [account, channel] = [await signer.getAddress(), await DkgChannel.open(session.provider, registry)];
+  await checkReadiness(options, account, await readRoster(session.provider, registry));
+  const approval = new Approval(session, channel, { registry, plan, account });
+  const operator = new Operator(options, session, channel, account);
+  return session.until(async (head) => {
+    const latest = await channel.state(plan.round, head);
+    return latest.phase === "none" ? void (await approval.step(head)) : operator.step(latest, head);
+  });
 }
 
 class Operator {
-  readonly #reported = new Set<string>();
   /** The verdicts on the phases before one. They are final, so they are worked out once. */
   #judged?: { phase: Phase; transcript: Transcript };
   #participant?: Participant;
-  /** The head when this operator's approval was first seen. */
-  #approvedAt?: number;
-  #handledBlock?: number;
+  /** The chain's time when the round was first seen to be over. */
+  #endedAt?: number;
 
   constructor(
     private readonly options: OperatorOptions,
-    private readonly provider: Provider,
+    private readonly session: Session,
     private readonly channel: DkgChannel,
     private readonly account: string,
   ) {}
 
-  /** A wrong passphrase must show before the round begins, not when it is time to deal. */
-  async checkShare(): Promise<void> {
-    const { registry, folder, passphrase } = this.options;
-    const roster = await readRoster(this.provider, registry);
-    const file = findShare(folder, roster);
-    if (file) openShare(file, passphrase);
-    else if (roster.epoch > 0 && roster.nodes.some(({ operator }) => operator === this.account)) {
-      this.report(`${folder} holds no share of epoch ${roster.epoch}, so this operator cannot deal it`);
-    }
-  }
-
-  /** Nothing changes between blocks, not even the phase. A step that threw is tried again. */
-  async step(): Promise<RoundOutcome | undefined> {
-    const head = await this.provider.getBlockNumber();
-    const outcome = head === this.#handledBlock ? undefined : await this.#stepAt(head);
-    this.#handledBlock = head;
-    return outcome;
-  }
-
-  async #stepAt(head: number): Promise<RoundOutcome | undefined> {
-    const { plan, finality } = this.options;
-    const latest = await this.channel.state(plan.round, head);
-    if (latest.phase === "none") return void (await this.#begin(head));
+  async step(latest: RoundState, head: number): Promise<RoundOutcome | undefined> {
+    const { plan, folder, passphrase, ballotBox } = this.options;
     // What we post rests on the earlier phases, so we wait until no reorganisation can change them.
-    const block = Math.min(head, await finalBlock(this.provider, finality));
+    const block = Math.min(head, await this.session.finalBlock());
     const state = block === head ? latest : await this.channel.state(plan.round, Math.max(block, latest.startBlock));
-    if (block < latest.startBlock || state.phase !== latest.phase)
-      return void this.report(`${latest.phase}: waiting for finality`);
+    if (block < latest.startBlock || state.phase !== latest.phase) return void (await this.#show(latest, head, block));
 
     const transcript = await this.#judge(state);
-    const { folder, passphrase } = this.options;
-    const participant = (this.#participant ??= new Participant(transcript.round, this.account, folder, passphrase));
+    this.#participant ??= new Participant(transcript.round, this.account, folder, passphrase, ballotBox !== undefined);
+    const participant = this.#participant;
     if (state.phase === "done") return this.#finish(state, transcript, participant, block);
     if (state.phase === "failed") {
       participant.discard(transcript, (await this.channel.lastRound()) === plan.round);
       throw failure(transcript);
     }
     if (state.phase === "enact") return void (await this.#enact(state, transcript, participant));
-    if (!latest.posts.some(({ phase, operator }) => phase === state.phase && operator === this.account)) {
-      const message = participant.messageFor(state.phase, transcript);
-      if (message) await this.#post(transcript.round, state.phase, message);
-    }
-    this.report(`${state.phase}: waiting for the others, until ${new Date(state.deadline * 1000).toISOString()}`);
-    return undefined;
+    const hasPosted = latest.posts.some(({ phase, operator }) => phase === state.phase && operator === this.account);
+    const message = hasPosted ? undefined : participant.messageFor(state.phase, transcript);
+    return void (await (message ? this.#post(transcript, state.phase, message) : this.#show(latest, head)));
   }
 
-  report(text: string): void {
-    if (!this.#reported.has(text)) this.options.report(text);
-    this.#reported.add(text);
-  }
-
-  async #begin(head: number): Promise<void> {
+  /** `final` is the latest final block, if the phase began after it. */
+  async #show(latest: RoundState, head: number, final?: number): Promise<void> {
+    const { session } = this;
+    const { phase, deadline } = latest;
     const { plan, registry } = this.options;
-    const { contract } = this.channel;
-    const last = await this.channel.lastRound();
-    if (plan.round > last + 1) {
-      throw new LoIError("wrong_round", `the plan is for round ${plan.round}, but the next round is ${last + 1}`);
-    }
-    if (plan.round <= last) return;
-    if ((await this.channel.state(last)).deadline !== 0) return this.report(`waiting for round ${last} to end`);
-
-    const roster = await readRoster(this.provider, registry);
-    this.#requirePart([...roster.nodes, ...plan.nodes]);
-    const [hash, approvals] = [hashPlan(plan), await this.channel.approvals(plan.round, roster.nodes)];
-    const own = approvals[roster.nodes.findIndex(({ operator }) => operator === this.account)];
-    const count = approvals.filter((each) => each === hash).length;
-    if (count >= quorumOf(roster)) return this.#send("start", contract.start.populateTransaction(plan));
-    // Once only: an approval that is gone was withdrawn or replaced on purpose.
-    if (own !== undefined && own !== hash) {
-      if (this.#approvedAt !== undefined) return this.#stopIfWithdrawn(hash, this.#approvedAt);
-      return this.#send("approve", contract.approve.populateTransaction(plan.round, hash));
-    }
-    if (own === hash) this.#approvedAt ??= head;
-    this.report(`plan ${hash} has ${count} of the ${quorumOf(roster)} approvals that it needs`);
-  }
-
-  /** A reorganisation or an endpoint that lags can hide an approval for a while, so only a final block counts. */
-  async #stopIfWithdrawn(hash: string, approvedAt: number): Promise<void> {
-    const { plan, finality } = this.options;
-    const blockTag = await finalBlock(this.provider, finality);
-    if (
-      blockTag > approvedAt &&
-      (await this.channel.contract.approvalOf(plan.round, this.account, { blockTag })) !== hash
-    ) {
-      throw new LoIError("cancelled", "this operator's approval of the plan was withdrawn");
-    }
-    this.report("this operator's approval is gone: waiting for finality");
+    const roster = phase === "deal" ? await readRoster(session.provider, registry, head) : undefined;
+    const awaited = awaitedIn(latest, plan.nodes, roster?.epoch ? roster.nodes : plan.nodes);
+    const causes = [...(final === undefined ? [] : ["finality"]), ...(awaited.length > 0 ? [nameNodes(awaited)] : [])];
+    const now = await session.timeOf(head);
+    const began = deadline > 0 ? deadline - plan.phaseSeconds : (this.#endedAt ??= now);
+    session.progress.waiting({
+      subject: `${phase}: waiting for ${causes.join(", then for ")}`,
+      secondsLeft: deadline > 0 ? deadline - now : undefined,
+      secondsToFinality: final === undefined ? undefined : began - (await session.timeOf(final)),
+    });
   }
 
   async #judge(state: RoundState): Promise<Transcript> {
@@ -172,17 +111,39 @@ class Operator {
     if (hashPlan(plan) !== hashPlan(this.options.plan)) {
       throw new LoIError("other_plan", `round ${plan.round} began with another plan; see loi dkg status`);
     }
-    this.#requirePart([...previous.nodes, ...plan.nodes]);
-    for (const fault of transcript.faults) this.report(describeFault(fault));
+    requirePart(this.account, [...previous.nodes, ...plan.nodes]);
+    for (const fault of transcript.faults) this.session.progress.once(describeFault(fault));
     this.#judged = { phase: state.phase, transcript };
     return transcript;
   }
 
+  async #post(transcript: Transcript, phase: Phase, message: Uint8Array): Promise<void> {
+    // The box comes first, so that the quorum that enacts an epoch can also publish its ballot key.
+    if (phase === "attest") await this.#tellBox(transcript);
+    const data = await signPost(transcript.round, phase, message, this.options.signer);
+    const { post } = this.channel.contract;
+    await this.session.send(phase, post.populateTransaction(this.options.plan.round, PHASES.indexOf(phase), data));
+  }
+
   async #enact(state: RoundState, transcript: Transcript, participant: Participant): Promise<void> {
     const { commitments, mpk } = attested(state, transcript);
-    participant.keepShare(transcript);
+    const hasShare = participant.keepShare(transcript);
     const { enact } = this.channel.contract;
-    await this.#send("enact", enact.populateTransaction(this.options.plan, concat(...commitments), mpk.toEvm()));
+    await this.session.send("enact", enact.populateTransaction(this.options.plan, concat(...commitments), mpk.toEvm()));
+    if (hasShare) await this.#tellBox(transcript);
+  }
+
+  /** Whether the box has the new epoch's commitments. */
+  async #tellBox({ round, commitments, ballotCommitments }: Transcript): Promise<boolean> {
+    const { signer, ballotBox } = this.options;
+    if (!ballotBox || !commitments || !ballotCommitments) return false;
+    const sharing = { epoch: round.previous.epoch + 1, commitments };
+    return attestBallotKey(signer, ballotBox, sharing, ballotCommitments).catch((error: unknown) => {
+      // The master key's round goes on whatever the box says.
+      if (!hasCode(error, "wrong_ballot_key", "reverted")) throw error;
+      this.session.progress.once(`ballot box: ${error.message}`);
+      return false;
+    });
   }
 
   async #finish(
@@ -191,14 +152,14 @@ class Operator {
     participant: Participant,
     block: number,
   ): Promise<RoundOutcome> {
-    const { registry, folder } = this.options;
     const { mpk } = attested(state, transcript);
     const epoch = transcript.round.previous.epoch + 1;
-    const final = await readRoster(this.provider, registry, block);
+    const final = await readRoster(this.session.provider, this.options.registry, block);
     const isWanted = participant.member !== undefined && final.epoch === epoch;
     const isMissing = isWanted && !participant.keepShare(transcript);
     participant.forgetRounds();
-    for (const file of eraseReplacedShares(folder, final)) this.report(`erased the share of epoch ${file.epoch}`);
+    if (isWanted && !isMissing) await this.#reportBallotKey(transcript);
+    this.#reportOldShares(final);
     if (isMissing) {
       throw new LoIError(
         "share_needed",
@@ -206,40 +167,27 @@ class Operator {
           "ask the operators for another round",
       );
     }
-    return { epoch, mpk, index: participant.member?.index, faults: transcript.faults };
+    const ballotKey = transcript.ballotCommitments?.map(toHex)[0];
+    return { epoch, mpk, index: participant.member?.index, ballotKey, faults: transcript.faults };
   }
 
-  async #post(round: Round, phase: Phase, message: Uint8Array): Promise<void> {
-    const data = await signPost(round, phase, message, this.options.signer);
-    await this.#send(
-      phase,
-      this.channel.contract.post.populateTransaction(round.plan.round, PHASES.indexOf(phase), data),
-    );
-  }
-
-  async #send(what: string, transaction: Promise<ContractTransaction>): Promise<void> {
-    try {
-      this.options.report(`${what}: sent, ${await transact(this.options.signer, await transaction)} gas`);
-    } catch (error) {
-      if (!hasCode(error, "reverted")) throw error;
-      this.report(`${what}: not taken; another operator was first, or the phase is over`);
+  async #reportBallotKey(transcript: Transcript): Promise<void> {
+    const { ballotBox, report } = this.options;
+    if (!transcript.ballotCommitments) {
+      if (ballotBox) report("there is no ballot key, since too few dealers set key.ballotBox; it takes another round");
+    } else if (!(await this.#tellBox(transcript))) {
+      report("the ballot box may lack this epoch; a quorum must set key.ballotBox and run loi dkg attest");
     }
   }
 
-  #requirePart(nodes: readonly { operator: string }[]): void {
-    if (nodes.some(({ operator }) => operator === this.account)) return;
-    throw new LoIError("not_operator", `the account ${this.account} is neither in the plan nor a present operator`);
+  #reportOldShares(final: Roster): void {
+    const epochs = replacedShares(this.options.folder, final).map(({ epoch }) => epoch);
+    if (epochs.length === 0) return;
+    this.options.report(
+      `the share of epoch ${epochs.join(", ")} lives on until enough nodes prove that they hold new ones; ` +
+        "a running node then erases it, and so does loi share prune",
+    );
   }
-}
-
-/**
- * A failure of the RPC endpoint, which may come back. ethers and the system give theirs a code.
- * The registry was found at the start, so an answer that shows none is such a failure too.
- */
-function mayPass(error: unknown): boolean {
-  return error instanceof LoIError
-    ? hasCode(error, "unreachable", "missing_log", "not_a_registry")
-    : systemCode(error) !== undefined;
 }
 
 /** The result, if the quorum's is the one that follows from the posts. */
@@ -256,13 +204,17 @@ function attested(
   );
 }
 
-function failure({ round, faults }: Transcript): LoIError {
+function failure({ round, faults, keys, dealings }: Transcript): LoIError {
   const { plan, previous } = round;
   const present = previous.epoch === 0 ? "there is no key yet" : `epoch ${previous.epoch} was left as it is`;
   const lines = faults.map((fault) => `\n  ${describeFault(fault)}`).join("");
+  const lacksDealings = previous.epoch > 0 && keys.size >= quorumOf(plan) && dealings.length < previous.threshold;
+  const otherwise = lacksDealings
+    ? `; if fewer than ${previous.threshold} shares are left, run loi network recover`
+    : "";
   return new LoIError(
     "round_failed",
     `round ${plan.round} failed, because too few operators did their part in time; ${present}. ` +
-      `Try again with a plan for the next round.${lines}`,
+      `Try again with a plan for the next round${otherwise}.${lines}`,
   );
 }

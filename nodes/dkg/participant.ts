@@ -5,10 +5,11 @@ import { writeDealing } from "../../client/dkg/dealing";
 import { dealersOf, isResharing, type Phase, type Round } from "../../client/dkg/round";
 import { publicRoundKey, writeRoundKey } from "../../client/dkg/round-key";
 import { resultOf, type Transcript } from "../../client/dkg/transcript";
-import { equalBytes } from "../../client/encoding/bytes";
+import { concat, equalBytes } from "../../client/encoding/bytes";
 import { hasCode } from "../../client/errors";
 import type { OperatedNode } from "../../client/network/registry";
-import { erase, findShare, openShare, saveShare, sharePath, type Sharing } from "../issuer/keys/share-file";
+import { erase, findShare, saveShare, setAside, sharePath } from "../issuer/keys/key-folder";
+import { openShare, type ShareFile, type Sharing } from "../issuer/keys/share-file";
 import { Journal } from "./journal";
 
 export class Participant {
@@ -22,6 +23,8 @@ export class Participant {
     operator: string,
     private readonly folder: string,
     private readonly passphrase: string,
+    /** Deal a new ballot key, if the network has none. One that it has is always handed on. */
+    private readonly wantsBallotKey: boolean = false,
   ) {
     this.member = round.plan.nodes.find((node) => node.operator === operator);
     this.#dealer = dealersOf(round).nodes.find((node) => node.operator === operator);
@@ -44,14 +47,16 @@ export class Participant {
     const sharing = this.#sharingOf(transcript);
     if (!sharing || !this.member) return false;
     const kept = findShare(this.folder, sharing);
-    if (kept?.index !== this.member.index) {
+    if (!kept || !this.#isResult(kept, transcript)) {
       const secret = this.#registeredSecret(transcript);
       const share = secret === undefined ? undefined : transcript.shareOf(this.member.index, secret);
       if (!share) return false;
-      // With a threshold of 1, a failed round can have left the same sharing under another index.
-      if (kept) erase(kept.path);
+      // With a threshold of 1, a failed round can have left this very secret under another index or ballot key.
+      if (kept && this.round.plan.threshold === 1) erase(kept.path);
+      else if (kept) setAside(kept.path);
+      const { ballot, ...own } = share;
       try {
-        saveShare(this.folder, { ...sharing, share }, this.passphrase);
+        saveShare(this.folder, { ...sharing, share: own, ballot }, this.passphrase);
       } catch (error) {
         if (!hasCode(error, "file_exists")) throw error;
       }
@@ -79,14 +84,17 @@ export class Participant {
     const file = findShare(this.folder, this.round.previous);
     // An operator who lost its share posts an empty dealing, so that the others need not wait for it.
     if (isResharing(this.round) && !file) return new Uint8Array();
-    return this.#journal.dealing(() =>
-      writeDealing(
-        this.round,
-        dealer.index,
-        keys,
-        file ? openShare(file, this.passphrase).share.value : randomScalar(),
-      ),
-    );
+    return this.#journal.dealing(() => {
+      const { share, ballot } = file ? openShare(file, this.passphrase) : {};
+      const newKey = this.wantsBallotKey ? { secret: randomScalar(), previous: [] } : undefined;
+      const second = ballot ? { secret: ballot.share.value, previous: ballot.commitments } : newKey;
+      return writeDealing(this.round, dealer.index, keys, share?.value ?? randomScalar(), second);
+    });
+  }
+
+  #isResult({ index, ballotCommitments = [] }: ShareFile, transcript: Transcript): boolean {
+    const expected = transcript.ballotCommitments ?? [];
+    return index === this.member?.index && equalBytes(concat(...ballotCommitments), concat(...expected));
   }
 
   #complaints(transcript: Transcript): Uint8Array | undefined {

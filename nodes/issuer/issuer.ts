@@ -8,6 +8,7 @@ import { toHex } from "../../client/encoding/bytes";
 import { validate } from "../../client/encoding/json";
 import { LoIError } from "../../client/errors";
 import type { Fetch } from "../../client/http/fetch";
+import { HOLDING_PATH, holdingRequestSchema } from "../../client/network/holding";
 import * as wire from "../../client/tokens/wire";
 import type { Listening } from "../common/listen";
 import type { Logger } from "../common/log";
@@ -108,6 +109,10 @@ function routesOf(authority: Authority, metrics: Registry): Router {
   };
 
   routes.get(wire.INFO_PATH, (_request, response) => void response.json(infoOf(authority)));
+  routes.post(HOLDING_PATH, async ({ body }, response) => {
+    const request = validate(holdingRequestSchema, body, "the request", "invalid_request");
+    response.json(await authority.keyring.proveHolding(request));
+  });
   post(wire.TOKEN_PATH, wire.tokenRequestSchema, async (request) => {
     const reply = await issueShare(authority, request);
     issued.inc({ provider: request.provider });
@@ -132,6 +137,7 @@ function infoOf({ keyring, providers, now }: Authority): wire.NodeInfo {
     epoch: committee.epoch,
     commitments: committee.commitments.map(toHex),
     nodes: committee.nodes.map(({ index, url }) => ({ index, url })),
+    registry: keyring.registry,
     time: now(),
     providers: Object.fromEntries(
       [...providers].map(([name, { options, login, pinning = false, domains }]) => [

@@ -5,9 +5,11 @@ import { MAX_NODES } from "../../client/crypto/sharing";
 import { randomBytes, toHex } from "../../client/encoding/bytes";
 import { LoIError } from "../../client/errors";
 import { writeAtomically, writeJson } from "../../nodes/common/files";
+import { namesIn, saveShare } from "../../nodes/issuer/keys/key-folder";
 import { sharePassphrase } from "../../nodes/issuer/keys/settings";
-import { dealShares, namesIn, saveShare, type HeldShare } from "../../nodes/issuer/keys/share-file";
+import { dealShares, type HeldShare } from "../../nodes/issuer/keys/share-file";
 import { publicFileOf } from "./share/public-file";
+import { withExamples } from "./support/examples";
 import { note, print, printJson } from "./support/output";
 import { integer } from "./support/values";
 
@@ -20,7 +22,7 @@ interface DealFlags {
 }
 
 export function define(command: Command): void {
-  command
+  withExamples(command, "loi deal -t 2 -n 3 --out dealt")
     .requiredOption("-t, --threshold <t>", "how many shares give a token", integer("-t", 1, MAX_NODES))
     .requiredOption("-n, --count <n>", "how many nodes there are", integer("-n", 1, MAX_NODES))
     .requiredOption("--out <dir>", "a new or empty folder")
@@ -51,8 +53,9 @@ async function run(flags: DealFlags): Promise<void> {
   const file = publicFileOf(shares[0] as HeldShare);
   writeJson(join(out, "network.json"), file);
   note(`wrote ${shares.length} key folders and the public network.json to ${out}`);
-  if (!common) note("each folder's passphrase is in the file beside it; send the two by different routes");
-  note("this machine has seen the master secret; loi dkg makes a key that no one sees");
+  if (common) note(`every share has the passphrase of ${flags.passphraseFile ?? "LOI_SHARE_PASSPHRASE"}`);
+  else note("each folder's passphrase is in the file beside it; send the two by different routes");
+  note("this machine has seen the master secret and the ballot key's; loi dkg makes keys that no one sees");
   if (flags.json) printJson(file);
   else print(file.mpk);
 }

@@ -2,7 +2,8 @@
 import { join } from "node:path";
 import type { Signer, Wallet } from "ethers";
 import { attestBallotKey } from "../../client/dkg/attest";
-import { dealShares, saveShare } from "../../nodes/issuer/keys/share-file";
+import { saveShare } from "../../nodes/issuer/keys/key-folder";
+import { dealShares } from "../../nodes/issuer/keys/share-file";
 import { takePart } from "../../nodes/dkg/operator";
 import { deployNetwork, type DeployedFile } from "../deploy";
 

@@ -7,6 +7,7 @@ import { LoIError } from "../../client/errors";
 import { BrowserLogin } from "../../client/login/browser";
 import type { NetworkFile } from "../../client/network/file";
 import { Network } from "../../client/network/network";
+import { signHolding } from "../../client/network/holding";
 import { writeJson } from "../../nodes/common/files";
 import { createLogger } from "../../nodes/common/log";
 import { signInAs } from "../../nodes/dev/browser";
@@ -55,7 +56,13 @@ export async function testNetwork(options: TestNetworkOptions = {}) {
       const key = { share, ballot, committee };
       const forEpoch = async (epoch) =>
         epoch <= committee.epoch ? key : Promise.reject(new LoIError("wrong_epoch", "no such epoch"));
-      const keyring: any = { mpk, current: () => key, forEpoch, checkReady() {}, async close() {} };
+      const ballotHex = toHex(ballotKey.commitments[0]);
+      const proveHolding = async (request) => ({
+        signature: signHolding(share, request, ballotHex),
+        ballotKey: ballotHex,
+        oldShares: 0,
+      });
+      const keyring: any = { mpk, current: () => key, forEpoch, proveHolding, checkReady() {}, async close() {} };
       const start = (port: number) => {
         const base = { providers: structuredClone(standIns.providers), server: { port, requestsPerMinute: 100_000 } };
         const changes = options.configure?.(base, share.index) || {};

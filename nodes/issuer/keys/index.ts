@@ -1,15 +1,17 @@
+import { connectRpc, endpointsOf } from "../../../client/chain";
 import { MasterKey } from "../../../client/crypto/master-key";
 import { LoIError } from "../../../client/errors";
-import { connectRpc } from "../../../client/network/rpc";
 import type { Logger } from "../../common/log";
-import { wrongEpoch, type Keyring } from "./keyring";
+import { listShares, setAsideDamaged } from "./key-folder";
+import { wrongEpoch, type Keyring, type NodeKey } from "./keyring";
 import { RegistryKeyring } from "./registry-keyring";
+import { holdingOf } from "./retirement";
 import { sharePassphrase, type KeySettings } from "./settings";
-import { listShares, openShare } from "./share-file";
+import { openShare } from "./share-file";
 
 export type { Keyring, NodeKey } from "./keyring";
 export { keySettingsSchema, type KeySettings } from "./settings";
-export { saveShare } from "./share-file";
+export { saveShare } from "./key-folder";
 
 const RPC_TIMEOUT_MS = 10_000;
 
@@ -17,8 +19,9 @@ const RPC_TIMEOUT_MS = 10_000;
 export async function openKeyring(settings: KeySettings, log: Logger): Promise<Keyring> {
   const { rpc, registry, chainId } = settings;
   const passphrase = sharePassphrase(settings);
+  for (const path of setAsideDamaged(settings.folder)) log.error({ path }, "set aside a damaged share file");
   if (!rpc || !registry) return fixedKeyring(settings, passphrase);
-  const provider = await connectRpc(rpc, { chainId, timeoutMs: RPC_TIMEOUT_MS });
+  const provider = await connectRpc(endpointsOf({ ...settings, rpc }), { chainId, timeoutMs: RPC_TIMEOUT_MS });
   return RegistryKeyring.open({ ...settings, registry, provider, passphrase, log });
 }
 
@@ -34,10 +37,13 @@ function fixedKeyring({ folder, nodes = [] }: KeySettings, passphrase: string): 
     throw new LoIError("invalid_config", `key.nodes must list every node, this one (${share.index}) included`);
   }
   const key = { share, ballot, committee: { epoch, threshold: commitments.length, commitments, nodes } };
+  const forEpoch = (asked: number): Promise<NodeKey> =>
+    asked === epoch ? Promise.resolve(key) : Promise.reject(wrongEpoch(asked, epoch));
   return {
     mpk: MasterKey.from(commitments[0] ?? ""),
     current: () => key,
-    forEpoch: (asked) => (asked === epoch ? Promise.resolve(key) : Promise.reject(wrongEpoch(asked, epoch))),
+    forEpoch,
+    proveHolding: async (request) => holdingOf(folder, await forEpoch(request.epoch), file, request),
     checkReady: () => undefined,
     close: () => Promise.resolve(),
   };

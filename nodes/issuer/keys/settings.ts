@@ -1,8 +1,10 @@
 import type { Provider } from "ethers";
 import { z } from "zod";
+import { rpcFallbacksField } from "../../../client/chain";
 import { addressField, secureUrlField } from "../../../client/encoding/fields";
-import { LoIError } from "../../../client/errors";
+import { hasCode, LoIError } from "../../../client/errors";
 import { networkFileSchema, type NetworkNode } from "../../../client/network/file";
+import { readRoster, type Roster } from "../../../client/network/registry";
 import { readPassphrase } from "../../common/passphrase";
 import { pathField } from "../../common/server-settings";
 
@@ -13,6 +15,7 @@ export interface KeySettings {
   folder: string;
   passphraseFile?: string;
   rpc?: string;
+  rpcFallbacks?: string[];
   chainId?: number;
   registry?: string;
   /** The one contract whose sums the node decrypts. A false one could have it open any ballot. */
@@ -31,6 +34,7 @@ export function keySettingsSchema(folder: string): z.ZodType<KeySettings, KeySet
       folder: pathField(folder),
       passphraseFile: pathField(folder).optional(),
       rpc: secureUrlField.optional(),
+      rpcFallbacks: rpcFallbacksField,
       chainId: z.int().min(1).optional(),
       registry: addressField.optional(),
       ballotBox: addressField.optional(),
@@ -39,6 +43,7 @@ export function keySettingsSchema(folder: string): z.ZodType<KeySettings, KeySet
       nodes: networkFileSchema.shape.nodes,
     })
     .refine(({ rpc, registry }) => !rpc === !registry, "give both rpc and registry, or neither")
+    .refine(({ rpcFallbacks, rpc }) => !rpcFallbacks || rpc, "rpcFallbacks needs rpc")
     .refine(({ ballotBox, registry }) => !ballotBox || registry, "ballotBox needs rpc and registry")
     .refine(({ nodes, registry }) => !nodes || !registry, "leave nodes out: the registry lists them");
 }
@@ -55,4 +60,18 @@ export async function finalBlock(provider: Provider, finality: Finality = "final
   const block = await provider.getBlock(finality);
   if (block) return block.number;
   throw new LoIError("invalid_config", "the chain has no finalized block; set key.finality to a number of blocks");
+}
+
+/** What the registry holds at the final block. Nothing, if it is younger than that block. */
+export async function finalRoster(
+  provider: Provider,
+  registry: string,
+  finality?: Finality,
+): Promise<Roster | undefined> {
+  try {
+    return await readRoster(provider, registry, await finalBlock(provider, finality));
+  } catch (error) {
+    if (hasCode(error, "not_a_registry")) return undefined;
+    throw error;
+  }
 }

@@ -1,15 +1,13 @@
-// A node's key folder holds one file for each sharing that it has a share of.
-import * as fs from "node:fs";
-import { basename, dirname, join } from "node:path";
+// The file of one node's shares in one epoch, in a key folder or as a backup.
 import { sha256 } from "@noble/hashes/sha2.js";
 import { z } from "zod";
-import { ballotShareMatches, dealBallotKey } from "../../../client/network/ballot-sharing";
+import { ballotShareMatches, dealBallotKey, type BallotShare } from "../../../client/network/ballot-sharing";
 import { deal, MAX_NODES, shareMatches, type Share } from "../../../client/crypto/sharing";
 import { concat, equalBytes, parseBytes, toHex, utf8 } from "../../../client/encoding/bytes";
 import { hexField, versionField } from "../../../client/encoding/fields";
 import { parseJson, validate } from "../../../client/encoding/json";
-import { hasCode, LoIError } from "../../../client/errors";
-import { fileError, readText, systemCode, writeJson } from "../../common/files";
+import { LoIError } from "../../../client/errors";
+import { readText, writeJson } from "../../common/files";
 import { seal, sealedSchema, unseal, type Sealed } from "./sealed";
 
 /** One polynomial. Rounds that fail can give several for one epoch, so the epoch alone does not name it. */
@@ -21,12 +19,6 @@ export interface Sharing {
 export interface HeldShare extends Sharing {
   share: Share;
   ballot?: BallotShare;
-}
-
-/** A share of the ballot key, with its sharing's commitments in G1. */
-export interface BallotShare {
-  share: Share;
-  commitments: Uint8Array[];
 }
 
 /** A share file that has been read but not decrypted. */
@@ -64,10 +56,6 @@ export function sameMasterKey({ commitments: [a] }: Sharing, { commitments: [b] 
   return a !== undefined && b !== undefined && equalBytes(a, b);
 }
 
-export function sharePath(folder: string, { epoch, commitments }: Sharing): string {
-  return join(folder, `share-${epoch}-${toHex(sha256(concat(...commitments))).slice(0, 16)}.json`);
-}
-
 /** Shares of a new master key and a new ballot key, for nodes 1 to `count`. */
 export function dealShares(threshold: number, count: number): HeldShare[] {
   const [{ commitments, shares }, ballotKey] = [deal(threshold, count), dealBallotKey(threshold, count)];
@@ -77,13 +65,6 @@ export function dealShares(threshold: number, count: number): HeldShare[] {
     share,
     ballot: { share: ballotKey.shares[i] as Share, commitments: ballotKey.commitments },
   }));
-}
-
-/** Encrypts a share into a key folder, and returns the file's path. It never replaces a file. */
-export function saveShare(folder: string, held: HeldShare, passphrase: string): string {
-  const path = sharePath(folder, held);
-  writeShareFile(path, held, passphrase);
-  return path;
 }
 
 /** A share with no ballot key is written as version 1, which every release reads. */
@@ -118,57 +99,6 @@ export function openShare(file: ShareFile, passphrase: string): HeldShare {
   }
   requireMatch(held, `the share in ${path}`);
   return held;
-}
-
-/** The share files of a folder, oldest epoch first. A folder that does not exist has none. */
-export function listShares(folder: string): ShareFile[] {
-  return namesIn(folder)
-    .filter((name) => /^share-.*\.json$/.test(name))
-    .flatMap((name) => readUnlessErased(join(folder, name)))
-    .sort((a, b) => a.epoch - b.epoch);
-}
-
-/** A node and `loi dkg run` both erase old shares, so a file can go between the listing and the read. */
-function readUnlessErased(path: string): ShareFile[] {
-  try {
-    return [readShareFile(path)];
-  } catch (error) {
-    if (hasCode(error, "file_not_found")) return [];
-    throw error;
-  }
-}
-
-export function findShare(folder: string, sharing: Sharing): ShareFile | undefined {
-  return listShares(folder).find((file) => sameSharing(file, sharing));
-}
-
-export function namesIn(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder);
-  } catch (error) {
-    if (systemCode(error) === "ENOENT") return [];
-    throw fileError(error, `read the key folder ${folder}`);
-  }
-}
-
-/** Erases the shares that a final epoch has replaced, and returns them. Those of another key are never touched. */
-export function eraseReplacedShares(folder: string, final: Sharing): ShareFile[] {
-  const replaced = listShares(folder).filter(
-    (file) => sameMasterKey(file, final) && file.epoch <= final.epoch && !sameSharing(file, final),
-  );
-  for (const { path } of replaced) erase(path);
-  return replaced;
-}
-
-/** Removes a secret's file, and any copy that a crash left halfway through writing it. */
-export function erase(path: string): void {
-  const [folder, name] = [dirname(path), basename(path)];
-  const copies = namesIn(folder).filter((each) => each === name || each.startsWith(`.${name}.`));
-  try {
-    for (const copy of copies) fs.rmSync(join(folder, copy), { force: true });
-  } catch (error) {
-    throw fileError(error, `erase ${path}`);
-  }
 }
 
 function contextOf({ epoch, index, commitments, ballotCommitments }: Omit<ShareFile, "path" | "secret">): string {

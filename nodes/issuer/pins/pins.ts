@@ -1,6 +1,9 @@
 // The rules that keep a node from using, at the other nodes, a credential with no nonce that it was shown.
+import { sha256 } from "@noble/hashes/sha2.js";
+import { toHex, utf8 } from "../../../client/encoding/bytes";
 import { hasCode, LoIError } from "../../../client/errors";
 import type { Committee } from "../../../client/network/committee";
+import type { OperatedNode } from "../../../client/network/registry";
 import { isReceipt, pinQuorum, signReceipt } from "../../../client/tokens/receipt";
 import type { PinRequest, TokenRequest } from "../../../client/tokens/wire";
 import { systemCode } from "../../common/files";
@@ -17,6 +20,8 @@ export const PIN_KEPT_MS = 2 * MAX_LIFETIME_MS;
 /** The time that the nodes of the last epoch get to notice that it is over. */
 export const HANDOVER_MS = 60_000;
 
+/** Before any credential, also one whose issuer gives its time as zero. */
+const LONG_AGO = -HANDOVER_MS;
 const CLOCK_TOLERANCE_MS = 5 * 60_000;
 const WATCH_MS = 5000;
 const SWEEP_MS = 5 * 60_000;
@@ -29,7 +34,7 @@ interface Parts {
 
 export class Pins {
   #count = 0;
-  readonly #firstSeen = new Map<number, number>();
+  readonly #since = new Map<string, number>();
   readonly #timers: NodeJS.Timeout[];
 
   private constructor(
@@ -60,9 +65,10 @@ export class Pins {
   /** Signs for the first reply key that asks for a hash, again and again, and never for another. */
   async sign(request: PinRequest): Promise<string> {
     const { keyring, now } = this.parts;
-    const { share } = await this.#presentKey(request.epoch);
-    if (now() < (await this.#opensAt(request.epoch))) {
-      throw new LoIError("pins_paused", "the network's nodes have just changed; log in again in a minute");
+    const { share, committee } = await this.#presentKey(request.epoch);
+    const pause = (await this.#opensAt(committee)) - now();
+    if (pause > 0) {
+      throw new LoIError("pins_paused", `the network's nodes have just changed; log in again in ${inWords(pause)}`);
     }
     for (const hash of request.hashes) {
       const holder = (await this.#stored(this.store.find(hash))) ?? (await this.#claim(hash, request.replyKey));
@@ -88,8 +94,11 @@ export class Pins {
         "login refused: the credential would outlast its pin; use a short-lived one",
       );
     }
-    if (issuedAt < (await this.#opensAt(request.epoch))) {
-      throw new LoIError("login_expired", "login refused: it may be older than the last change of nodes; log in again");
+    const early = (await this.#opensAt(committee)) - issuedAt;
+    if (early > 0) {
+      // Where the provider hides a credential's age, a new one counts as just as old.
+      const advice = `log in again, and if that is refused too, in ${inWords(early)}`;
+      throw new LoIError("login_expired", `login refused: it may be older than the last change of nodes; ${advice}`);
     }
     return checked;
   }
@@ -116,37 +125,48 @@ export class Pins {
     }
   }
 
-  /** An earlier epoch may still get shares for a while, but its pins no longer bind the present nodes. */
+  /** An earlier epoch may still get shares for a while, but its pins bind the present nodes only if they are the same. */
   async #presentKey(epoch: number): ReturnType<Keyring["forEpoch"]> {
     const key = await this.parts.keyring.forEpoch(epoch);
-    if (this.parts.keyring.current().committee.epoch === epoch) return key;
+    const present = this.parts.keyring.current().committee;
+    if (present.epoch === epoch) return key;
+    if (present.epoch === epoch + 1 && membersOf(present) === membersOf(key.committee)) return key;
     throw new LoIError("wrong_epoch", `epoch ${epoch} is over`);
   }
 
   /**
-   * Quorums of two epochs need not meet, and new nodes hold no pins. So each credential belongs to one epoch:
-   * it must be issued after the handover, and nothing is pinned, and so shown to a node, during it.
+   * When the nodes change, those that pinned a credential may all have left, and it could be pinned again to another
+   * key. So nothing is pinned during the handover, and a credential must be issued after it. A resharing among the same
+   * nodes needs no handover: they keep their pins.
    */
-  async #opensAt(epoch: number): Promise<number> {
-    if (epoch === 1) return -Infinity;
-    const { keyring, now } = this.parts;
-    const seen =
-      this.#firstSeen.get(epoch) ?? (await this.#stored(this.store.firstSeen(keyring.mpk.toHex(), epoch, now())));
-    this.#firstSeen.set(epoch, seen);
-    return seen + HANDOVER_MS;
+  async #opensAt(committee: Committee): Promise<number> {
+    const id = `${committee.epoch} ${membersOf(committee)}`;
+    const since = this.#since.get(id) ?? (await this.#stored(this.#recordEpoch(committee)));
+    this.#since.set(id, since);
+    return since + HANDOVER_MS;
+  }
+
+  /** Since when these nodes have served together, as far as this node has seen every epoch in between. */
+  async #recordEpoch(committee: Committee): Promise<number> {
+    const { epoch } = committee;
+    const mpk = this.parts.keyring.mpk.toHex();
+    const members = `${mpk} ${membersOf(committee)}`;
+    // The first release recorded its epochs under the MPK alone.
+    const known = (await this.store.seenAt(members, epoch - 1)) ?? (await this.store.seenAt(mpk, epoch));
+    return this.store.firstSeen(members, epoch, known ?? (epoch === 1 ? LONG_AGO : this.parts.now()));
   }
 
   /** Starts the handover when the epoch changes, not when the first user comes. A quorum is counted among all nodes. */
   async #watch(): Promise<void> {
     try {
-      const { epoch, nodes, threshold } = this.parts.keyring.current().committee;
-      if (nodes.length < threshold) {
+      const { committee } = this.parts.keyring.current();
+      if (committee.nodes.length < committee.threshold) {
         throw new LoIError(
           "invalid_config",
           "with no registry, pinning needs key.nodes: the index and url of every node",
         );
       }
-      await this.#opensAt(epoch);
+      await this.#opensAt(committee);
     } catch (error) {
       // A node that is about to join has no share yet.
       if (!hasCode(error, "not_ready")) throw error;
@@ -171,4 +191,14 @@ export class Pins {
       throw new LoIError("pins_unavailable", "this node cannot reach its pin database");
     });
   }
+}
+
+/** A hash of who the nodes are, and of the threshold, which sets the size of a quorum. A node may move to a new URL. */
+function membersOf({ nodes, threshold }: Committee): string {
+  const members = nodes.map((node: Partial<OperatedNode>) => `${node.index} ${node.operator ?? node.url}`);
+  return toHex(sha256(utf8(JSON.stringify([threshold, members]))));
+}
+
+function inWords(ms: number): string {
+  return ms <= 120_000 ? `${Math.ceil(ms / 1000)} seconds` : `${Math.ceil(ms / 60_000)} minutes`;
 }

@@ -88,6 +88,12 @@ export class PinStore {
     return Number((await counting.executeTakeFirstOrThrow()).count);
   }
 
+  async seenAt(network: string, epoch: number): Promise<number | undefined> {
+    const rows = this.db.selectFrom("loi_epochs").select("first_seen_at");
+    const row = await rows.where("network", "=", network).where("epoch", "=", epoch).executeTakeFirst();
+    return row && Number(row.first_seen_at);
+  }
+
   /** When an epoch was first seen, which is `now` if this is the first time. */
   async firstSeen(network: string, epoch: number, now: number): Promise<number> {
     const row = await this.db

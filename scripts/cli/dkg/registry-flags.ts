@@ -5,6 +5,7 @@ import type { NetworkFile } from "../../../client/network/file";
 import { keySettingsOf } from "../share/key-settings";
 import { openChain } from "../support/chain";
 import { addNetworkOption, requireNetworkFile, type NetworkFlags } from "../support/network-file";
+import { usageError } from "../support/output";
 
 export interface RegistryFlags extends NetworkFlags {
   config?: string;
@@ -20,7 +21,8 @@ export async function withRegistry<T>(
   task: (provider: JsonRpcProvider, registry: string) => Promise<T>,
 ): Promise<T> {
   const { config } = flags;
-  const location: Pick<NetworkFile, "rpc" | "chainId" | "registry"> =
+  if (config !== undefined && flags.network !== undefined) throw usageError("give either --config or --network");
+  const location: Pick<NetworkFile, "rpc" | "rpcFallbacks" | "chainId" | "registry"> =
     config === undefined ? requireNetworkFile(flags) : keySettingsOf({ config });
   if (!location.registry) {
     const where = config === undefined ? "the network file" : `key in ${config}`;

@@ -5,12 +5,13 @@ import { describeFault } from "../../../client/dkg/faults";
 import { DEFAULT_PHASE_SECONDS } from "../../../client/dkg/round";
 import { dkgStatus, type DkgStatus } from "../../../client/dkg/status";
 import { readRoster } from "../../../client/network/registry";
+import { withExamples } from "../support/examples";
 import { print, printJson } from "../support/output";
 import { integer } from "../support/values";
 import { addRegistryOptions, withRegistry, type RegistryFlags } from "./registry-flags";
 
 export function defineReports(parent: Command): void {
-  addRegistryOptions(parent.command("plan"))
+  addRegistryOptions(withExamples(parent.command("plan"), "loi dkg plan --config node.json > plan-2.json"))
     .description("print a plan for the next round that keeps the present nodes; edit it to change them")
     .action((flags: RegistryFlags) =>
       withRegistry(flags, async (provider, registry) => {
@@ -20,7 +21,7 @@ export function defineReports(parent: Command): void {
       }),
     );
 
-  addRegistryOptions(parent.command("status"))
+  addRegistryOptions(withExamples(parent.command("status"), "loi dkg status --config node.json"))
     .description("check a round from the chain alone, and show the approvals for the next")
     .option("--round <number>", "the round (default: the latest)", integer("--round", 1, 2 ** 32 - 1))
     .option("--json", "print JSON")
@@ -35,10 +36,11 @@ export function defineReports(parent: Command): void {
 function describe({ epoch, round, next }: DkgStatus): string[] {
   const lines = [epoch === 0 ? "no key yet" : `epoch ${epoch}`];
   if (round) {
-    const { plan, phase, deadline, dealers, faults } = round;
+    const { plan, phase, deadline, dealers, ballotKey, faults } = round;
     const until = deadline ? `, until ${deadline}` : "";
     lines.push(`round ${plan.round}, for ${plan.threshold} of ${plan.nodes.length}: ${phase}${until}`);
     if (dealers.length > 0) lines.push(`  dealings that stand: ${dealers.join(", ")}`);
+    if (ballotKey) lines.push(`  ballot key: ${ballotKey}`);
     lines.push(...faults.map((fault) => `  ${describeFault(fault)}`));
   }
   lines.push(`round ${next.round} needs ${next.quorum} approvals of one plan`);

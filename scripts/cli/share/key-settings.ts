@@ -2,10 +2,11 @@
 import { dirname, resolve } from "node:path";
 import type { Command } from "commander";
 import { z } from "zod";
+import { versionField } from "../../../client/encoding/fields";
 import { readRoster, type Roster } from "../../../client/network/registry";
-import { connectRpc } from "../../../client/network/rpc";
 import { readJson } from "../../../nodes/common/files";
 import { keySettingsSchema, type KeySettings } from "../../../nodes/issuer/keys/settings";
+import { openChain } from "../support/chain";
 import { usageError } from "../support/output";
 
 export interface FolderFlags {
@@ -24,7 +25,8 @@ export function addFolderOptions(command: Command): Command {
 export function keySettingsOf({ config, folder, passphraseFile }: FolderFlags): KeySettings {
   if (config !== undefined && folder === undefined) {
     // Only this part is read, so that a key can be made before the providers are set up.
-    const { key } = readJson(config, "the config file", z.object({ key: keySettingsSchema(dirname(resolve(config))) }));
+    const schema = z.object({ version: versionField, key: keySettingsSchema(dirname(resolve(config))) });
+    const { key } = readJson(config, "the config file", schema);
     return { ...key, passphraseFile: passphraseFile ?? key.passphraseFile };
   }
   if (folder !== undefined && config === undefined) return { folder, passphraseFile };
@@ -32,8 +34,9 @@ export function keySettingsOf({ config, folder, passphraseFile }: FolderFlags): 
 }
 
 /** What the registry of these settings holds, if they name one. */
-export async function rosterFor({ rpc, chainId, registry }: KeySettings): Promise<Roster | undefined> {
-  if (!rpc || !registry) return undefined;
-  const provider = await connectRpc(rpc, { chainId });
+export async function rosterFor(settings: KeySettings): Promise<Roster | undefined> {
+  const { registry } = settings;
+  if (!registry) return undefined;
+  const provider = await openChain(settings);
   return readRoster(provider, registry).finally(() => provider.destroy());
 }

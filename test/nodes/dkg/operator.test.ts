@@ -8,9 +8,10 @@ import { dkgStatus } from "../../../client/dkg/status";
 import { resultOf } from "../../../client/dkg/transcript";
 import { concat } from "../../../client/encoding/bytes";
 import { readCommittee } from "../../../client/network/registry";
-import { connectRpc } from "../../../client/network/rpc";
+import { connectRpc } from "../../../client/chain";
 import { transact } from "../../../nodes/dkg/transact";
-import { findShare, listShares, openShare } from "../../../nodes/issuer/keys/share-file";
+import { findShare, listShares } from "../../../nodes/issuer/keys/key-folder";
+import { openShare } from "../../../nodes/issuer/keys/share-file";
 import { testChain, type TestChain } from "../../support/chain";
 import { rejects } from "../../support/errors";
 import { until } from "../../support/until";
@@ -28,21 +29,23 @@ describe("an operator in a round", function () {
     await task(provider).finally(() => (provider.destroy(), proxy.close()));
   }
 
-  it("acts on final blocks only, and keeps the old share until the new epoch is final", async () => {
+  it("acts on final blocks only, says what it waits for, and leaves the old share", async () => {
     const net = await testRegistry(chain, 2, 2, { dealt: true });
     const plan = net.plan(1, 2, [1, 2]);
     const notes = [[], []];
     const runs = [1, 2].map((i) => net.run(i, plan, { finality: 5, report: (text) => notes[i - 1].push(text) }));
     for (const phase of ["register", "deal", "complain", "attest", "enact", "done"]) {
-      await until(() => notes.every((own) => own.includes(`${phase}: waiting for finality`)));
+      await until(() => notes.every((own) => own.some((text) => text.startsWith(`${phase}: waiting for finality`))));
       const state = await net.channel.state(1);
       expect([state.phase, state.posts.filter((post) => post.phase === phase)]).to.deep.equal([phase, []]);
       if (phase === "done") expect(epochsIn(net.folder(1))).to.deep.equal([1, 2]);
       await chain.provider.send("hardhat_mine", ["0x5", "0x0"]);
     }
     for (const outcome of await Promise.all(runs)) expect(outcome.mpk.toBytes()).to.deep.equal(net.commitments[0]);
-    expect(readdirSync(net.folder(1))).to.have.length(1);
-    expect(epochsIn(net.folder(1))).to.deep.equal([2]);
+    expect([epochsIn(net.folder(1)), readdirSync(net.folder(1)).length]).to.deep.equal([[1, 2], 2]);
+    expect(notes[0].join("\n"))
+      .to.match(/deal: waiting for finality, then for nodes 1, 2; final in about \d+ s; 10 min left in the phase/)
+      .and.match(/the share of epoch 1 lives on/);
   });
 
   it("gives a new share to an operator who lost its own, through an endpoint that fails and hides logs", async () => {
@@ -62,9 +65,8 @@ describe("an operator in a round", function () {
     const outcomes = await Promise.all([net.run(1, plan), net.run(2, plan), net.run(3, plan, flaky)]);
     provider.destroy();
     await proxy.close();
-    expect(notes.join("\n"))
-      .to.match(/holds no share of epoch 1/)
-      .and.match(/lacks a log of block/);
+    expect(notes.join("\n")).to.match(/holds no share of epoch 1/);
+    expect(hidden).to.be.above(3);
     for (const { faults } of outcomes) expect(faults.map((f) => [f.index, f.code])).to.deep.equal([[3, "no_dealing"]]);
     const file = findShare(net.folder(3), await readCommittee(chain.provider, net.registry));
     expect(openShare(file, PASSPHRASE).share.index).to.equal(3);
@@ -78,7 +80,8 @@ describe("an operator in a round", function () {
     const runs = [net.run(1, plan), net.run(3, plan)];
     await net.post(2, 1, "deal", (transcript) => cheatingDealing(transcript, 2, 0));
     await net.expire(1, "attest", 0);
-    for (const run of runs) await rejects(run, "round_failed", /epoch 1 was left as it is[^]*node 2 .*wrong_secret/);
+    for (const run of runs)
+      await rejects(run, "round_failed", /epoch 1 was left as it is.*loi network recover[^]*node 2 .*wrong_secret/);
     expect([readdirSync(net.folder(1)), readdirSync(net.folder(3))]).to.deep.equal([before, []]);
   });
 
@@ -171,23 +174,28 @@ describe("an operator in a round", function () {
     const plan = net.plan(1, 2, [1, 2]);
     const [approvalOf, committee] = ["approvalOf(uint32,address)", "committee()"].map((name) => id(name).slice(0, 10));
     const notes = [];
-    let lies = {};
+    let [lies, firm] = [{}, Infinity];
     const lie = ({ method, params }) =>
-      method === "eth_call" && params[1] === "latest" ? lies[params[0].data.slice(0, 10)] : undefined;
+      method === "eth_call" && Number(params[1]) > firm ? lies[params[0].data.slice(0, 10)] : undefined;
     await through(lie, async (provider) => {
-      const run = net.run(1, plan, { signer: chain.wallet(1).connect(provider), report: (text) => notes.push(text) });
+      const run = net.run(1, plan, {
+        signer: chain.wallet(1).connect(provider),
+        finality: 2,
+        report: (text) => notes.push(text),
+      });
       const noted = (words) => Promise.race([run, until(() => notes.some((text) => text.includes(words)))]);
       await noted("has 1 of the 2 approvals");
       for (const [selector, result, words] of [
         [approvalOf, ZeroHash, "approval is gone"],
         [committee, "0x", "trying again"],
       ]) {
-        lies = { [selector]: { result } };
+        [lies, firm] = [{ [selector]: { result } }, await chain.provider.getBlockNumber()];
         await chain.skip(1);
         await noted(words);
       }
       lies = {};
-      const outcomes = await Promise.all([run, net.run(2, plan)]);
+      const mining = setInterval(() => void chain.skip(1), 300);
+      const outcomes = await Promise.all([run, net.run(2, plan)]).finally(() => clearInterval(mining));
       expect(outcomes.map(({ epoch }) => epoch)).to.deep.equal([2, 2]);
     });
   });

@@ -1,7 +1,10 @@
+import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
+import { deployBallotBox } from "../../../client/ballots";
 import { randomScalar } from "../../../client/crypto/scalar";
-import { deal, evaluate } from "../../../client/crypto/sharing";
+import { evaluate } from "../../../client/crypto/sharing";
+import { attestBallotKey } from "../../../client/dkg/attest";
 import { DkgChannel } from "../../../client/dkg/channel";
 import { sealDealing } from "../../../client/dkg/dealing";
 import { isAfter, PHASES, type Phase, type Plan } from "../../../client/dkg/round";
@@ -10,41 +13,61 @@ import { readTranscript } from "../../../client/dkg/status";
 import { deployKeylessRegistry, deployRegistry } from "../../../client/network/deploy";
 import { writeJson } from "../../../nodes/common/files";
 import { listen } from "../../../nodes/common/listen";
+import { createLogger } from "../../../nodes/common/log";
 import { takePart, type OperatorOptions } from "../../../nodes/dkg/operator";
-import { saveShare } from "../../../nodes/issuer/keys";
+import { nodeConfigSchema } from "../../../nodes/issuer/config";
+import { startIssuer } from "../../../nodes/issuer/issuer";
+import { openKeyring, saveShare } from "../../../nodes/issuer/keys";
+import { dealShares } from "../../../nodes/issuer/keys/share-file";
+import { openBallotBox } from "../../../nodes/issuer/tally";
 import type { TestChain } from "../../support/chain";
 import { scratch, startLoi } from "../../support/cli";
 import { until } from "../../support/until";
 
 export const PASSPHRASE = "correct horse battery staple";
 
-/** A registry whose operator `i` has `chain.wallet(i)` and a key folder. With `dealt`, the folders hold shares. */
+/** A registry whose operator `i` has `chain.wallet(i)` and a key folder. With `dealt`, the folders hold shares.
+ * With `box` there is a ballot box, and a dealt key has a ballot key. Nodes 1 to `servers` have addresses on loopback. */
 export async function testRegistry(
   chain: TestChain,
   threshold: number,
   count: number,
-  { dealt = false, urls = [] } = {},
+  { dealt = false, box = false, urls = [], servers = 0 } = {},
 ) {
   const home = scratch();
+  // These refuse every request until `startNode` takes their place.
+  const standIns = await Promise.all(Array.from({ length: servers }, () => refusingServer(0)));
   const folder = (i: number) => join(home, `keys-${i}`);
   const node = (i: number) => ({
     index: i,
-    url: urls[i] ?? `https://node-${i}.example`,
+    url: urls[i] ?? standIns[i - 1]?.url ?? `https://node-${i}.example`,
     operator: chain.wallet(i).address,
   });
   const nodes = Array.from({ length: count }, (_, i) => node(i + 1));
-  const { commitments, shares } = deal(threshold, count);
-  if (dealt) for (const share of shares) saveShare(folder(share.index), { epoch: 1, commitments, share }, PASSPHRASE);
+  const shares = dealShares(threshold, count).map((held) => (box ? held : { ...held, ballot: undefined }));
+  const [{ commitments }] = shares;
+  if (dealt) for (const held of shares) saveShare(folder(held.share.index), held, PASSPHRASE);
   const { registry } = dealt
     ? await deployRegistry(chain.wallet(0), { commitments, nodes })
     : await deployKeylessRegistry(chain.wallet(0), { threshold, nodes });
+  const ballotBox = box ? await deployBallotBox(chain.wallet(0), registry) : undefined;
+  for (const held of box && dealt ? shares : []) {
+    await attestBallotKey(chain.wallet(held.share.index), ballotBox, held, held.ballot.commitments);
+  }
   const channel = await DkgChannel.open(chain.provider, registry);
   const fileOf = (value: unknown) => {
     const path = join(scratch(), "file.json");
     writeJson(path, value);
     return path;
   };
-  const key = (i: number, changes = {}) => ({ folder: folder(i), rpc: chain.url, registry, pollMs: 150, ...changes });
+  const key = (i: number, changes = {}) => ({
+    folder: folder(i),
+    rpc: chain.url,
+    registry,
+    ballotBox,
+    pollMs: 150,
+    ...changes,
+  });
   const env = (i: number) => ({ LOI_PRIVATE_KEY: chain.wallet(i).privateKey, LOI_SHARE_PASSPHRASE: PASSPHRASE });
   const reach = (round: number, phase: Phase) =>
     until(async () => {
@@ -55,6 +78,7 @@ export async function testRegistry(
 
   return {
     registry,
+    ballotBox,
     channel,
     commitments,
     folder,
@@ -85,6 +109,29 @@ export async function testRegistry(
       running.catch(() => undefined);
       return running;
     },
+    /** Node `i` in this process, with a real keyring. `changes` are to its `key`. */
+    async startNode(i: number, { providers, ...changes }: any) {
+      const { url, close } = standIns[i - 1];
+      const server = { port: Number(new URL(url).port), requestsPerMinute: 100_000 };
+      const passphraseFile = join(scratch(), "passphrase");
+      writeFileSync(passphraseFile, PASSPHRASE);
+      const config = nodeConfigSchema(join(home, `node-${i}`)).parse({
+        server,
+        providers,
+        key: key(i, { passphraseFile, ...changes }),
+      });
+      const logs: string[] = [];
+      const log = createLogger("info", { write: (line) => void logs.push(line) });
+      const [keyring, source] = [await openKeyring(config.key, log), await openBallotBox(config.key)];
+      await close();
+      const issuer = await startIssuer(config, { keyring, log, ballotBox: source });
+      const stop = async () => {
+        await Promise.all([issuer.close(), keyring.close()]);
+        source?.provider.destroy();
+        standIns[i - 1] = await refusingServer(server.port);
+      };
+      return { url, keyring, logs, stop };
+    },
     /** Lets the deadline of a phase pass, once `posts` operators have posted in it. */
     async expire(round: number, phase: Phase, posts: number) {
       await reach(round, phase);
@@ -101,6 +148,10 @@ export async function testRegistry(
       await (await contract(i).post(round, PHASES.indexOf(phase), data, { gasLimit: 500_000 })).wait();
     },
   };
+}
+
+function refusingServer(port: number) {
+  return listen(createServer((_request, response) => response.writeHead(503).end()).unref(), "127.0.0.1", port);
 }
 
 /** A dealing with valid proofs, whose share for `victim` is off by one. */

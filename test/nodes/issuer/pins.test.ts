@@ -180,16 +180,21 @@ describe("a node's pins over time", () => {
   const mpk = MasterKey.from(commitments[0]);
   const nodes = [{ index: 1, url: "https://node.example" }];
   const replyKey = newKey();
-  let now: number, committee, folder: string, pins: Pins;
+  let now: number, committee, earlier, folder: string, pins: Pins;
 
   async function restart(settings = {}) {
     await pins?.close();
     const current = () => ({ share: shares[0], committee });
-    const keyring: any = { mpk, current, forEpoch: async () => current() };
+    const keyring: any = {
+      mpk,
+      current,
+      forEpoch: async (epoch) => (epoch === earlier?.epoch ? { share: shares[0], committee: earlier } : current()),
+    };
     const parts = { keyring, now: () => now, log: createLogger("silent") };
     pins = await Pins.open(pinSettingsSchema(folder).parse(settings), parts);
   }
   beforeEach(() => {
+    earlier = undefined;
     [now, folder, committee] = [Date.UTC(2026, 10), scratch(), { epoch: 1, threshold: 1, commitments, nodes }];
     return restart();
   });
@@ -236,17 +241,39 @@ describe("a node's pins over time", () => {
     expect(await sign(hashes[1])).to.have.length(96);
   });
 
-  it("after a resharing, takes only credentials that the earlier nodes cannot have seen", async () => {
-    committee = { ...committee, epoch: 2 };
+  it("goes on through resharings among the same nodes, also across a restart, and keeps its pins", async () => {
+    const hash = newHash();
+    await sign(hash);
+    for (const epoch of [2, 3]) {
+      committee = { ...committee, epoch };
+      await restart();
+      await rejects(sign(hash, newKey()), "pin_taken");
+      await Promise.all([
+        sign(hash),
+        sign(hash, replyKey, epoch - 1),
+        show(-3600_000, 1000),
+        show(-1, 1000, epoch - 1),
+      ]);
+    }
+    // The epoch in between may have had other nodes.
+    committee = { ...committee, epoch: 5 };
+    await rejects(sign(newHash()), "pins_paused");
+  });
+
+  it("after a change of nodes, says how long it pauses, and takes no credential that the earlier ones saw", async () => {
+    earlier = committee;
+    committee = { ...committee, epoch: 2, nodes: [{ index: 1, url: "https://other.example" }] };
     await restart();
     await rejects(sign(newHash(), replyKey, 1), "wrong_epoch");
     await rejects(show(-1, 1000, 1), "wrong_epoch");
+    await rejects(sign(newHash()), "pins_paused", /in 60 seconds/);
     now += HANDOVER_MS - 1;
     await rejects(sign(newHash()), "pins_paused");
     now += 1;
     await restart();
     expect(await sign(newHash())).to.have.length(96);
     await rejects(show(-1, 1000), "login_expired", /change of nodes/);
+    await rejects(show(-3600_000, 1000), "login_expired", /in 60 minutes/);
     await show(0, 1000);
   });
 

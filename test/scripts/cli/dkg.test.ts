@@ -12,11 +12,12 @@ import { toHex, utf8 } from "../../../client/encoding/bytes";
 import { Identity } from "../../../client/identity/identity";
 import { Month } from "../../../client/identity/month";
 import { BrowserLogin } from "../../../client/login/browser";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { readCommittee, readRoster } from "../../../client/network/registry";
 import { signInAs } from "../../../nodes/dev/browser";
 import { startGoogle } from "../../../nodes/dev/google";
-import { findShare, listShares, openShare } from "../../../nodes/issuer/keys/share-file";
+import { findShare, listShares } from "../../../nodes/issuer/keys/key-folder";
+import { openShare } from "../../../nodes/issuer/keys/share-file";
 import { holdPorts } from "../../../scripts/devnet/ports";
 import { until } from "../../support/until";
 import { cheatingDealing, PASSPHRASE, rpcProxy, testRegistry } from "../../nodes/dkg/support";
@@ -123,7 +124,7 @@ describe("loi dkg", function () {
     }
     for (const outcome of outcomes)
       expect(outcome).to.deep.include({ epoch: 2, faults: [], mpk: toHex(net.commitments[0]) });
-    expect(readdirSync(net.folder(1))).to.have.length(1);
+    expect(readdirSync(net.folder(1))).to.have.length(2);
   });
 
   it("serves through a failed round and a resharing from 2 of 3 to 3 of 5, with one old operator gone", async () => {
@@ -188,13 +189,14 @@ describe("loi dkg", function () {
     asking = false;
     await requests;
 
+    await until(() => members.every((i) => String(listShares(net.folder(i)).map(({ epoch }) => epoch)) === "2"));
+
     // From here on, only nodes that never held a share of the old epoch answer.
     await Promise.all(nodes.slice(0, 2).map((node) => node.stop()));
     const token = await network.requestToken(login);
     expect(token.decrypt(ciphertext)).to.deep.equal(utf8("old"));
     await dao.withSigner(chain.wallet(10)).join(token);
     expect(await dao.status()).to.include({ members: 1 });
-    for (const i of members) expect(listShares(net.folder(i)).map(({ epoch }) => epoch)).to.deep.equal([2]);
     await google.close();
   });
 

@@ -6,7 +6,8 @@ import { commit, interpolate } from "../../../client/crypto/sharing";
 import { curve } from "../../../client/crypto/curve";
 import { parseBytes, toHex, utf8 } from "../../../client/encoding/bytes";
 import { deployRegistry } from "../../../client/network/deploy";
-import { listShares, openShare } from "../../../nodes/issuer/keys/share-file";
+import { listShares } from "../../../nodes/issuer/keys/key-folder";
+import { openShare } from "../../../nodes/issuer/keys/share-file";
 import poc from "../../fixtures/poc.json";
 import { PASSPHRASE, testRegistry } from "../../nodes/dkg/support";
 import { testChain } from "../../support/chain";
@@ -49,6 +50,9 @@ describe("loi deal and loi share", function () {
     const theirs = join(out, "node-2.passphrase");
     await loiOk(["share", "restore", path, "--folder", folder, "--backup-passphrase-file", theirs], { env });
     expect([shareIn(folder).share.index, toHex(shareIn(folder).commitments[0])]).to.deep.equal([2, mpk]);
+    expect(shareIn(folder).ballot)
+      .to.deep.equal(shareIn(join(out, "node-2"), passphrases[1]).ballot)
+      .and.not.equal(undefined);
   });
 
   it("imports a share whose leading zeros were dropped, and refuses a wrong one without showing it", async () => {
@@ -63,11 +67,12 @@ describe("loi deal and loi share", function () {
     expect(stderr).not.to.contain(poc.shares[0].share);
     await fails(["share", "import", fileOf(""), "-i", "1", ...flags], 1, /file is empty/);
     await fails(["share", "import", fileOf("10a"), "-i", "1", "--folder", folder], 2, /give -k, -t and --peer/);
+    await fails(["share", "import", fileOf("10a"), "-i", "1", "-t", "2", ...flags], 2, /go with -k/);
     await loiOk(["share", "import", fileOf("10a\n"), "-i", "1", ...flags], { env });
     expect(shareIn(folder).share.value).to.equal(266n);
   });
 
-  it("imports the PoC's key, reshares it, and backs up and restores a share of the present epoch only", async () => {
+  it("imports the PoC's key, reshares it, and backs up and restores a share", async () => {
     const chain = await testChain();
     const net = await testRegistry(chain, 1, 1);
     const first = fileOf(
@@ -89,8 +94,10 @@ describe("loi deal and loi share", function () {
       peer,
       "-i",
     ];
-    await fails([...derive, "2"], 1, /not shares of that master public key/);
-    await fails([...derive, "3"], 1, /two different shares have the index 3/);
+    await fails([...derive, "2"], 1, /the share of node 1, but -i is 2/);
+    const unlabelled = derive.with(2, fileOf(poc.shares[0].share));
+    await fails([...unlabelled, "2"], 1, /not shares of that master public key/);
+    await fails([...unlabelled, "3"], 1, /two different shares have the index 3/);
     const file = JSON.parse(await loiOk([...derive, "1"], { env }));
     expect(file.mpk).to.equal(poc.mpk);
 
@@ -108,11 +115,23 @@ describe("loi deal and loi share", function () {
     await Promise.all([1, 2, 3, 4].map((i) => net.run(i, plan, { registry })));
     await loiOk(["share", "backup", "--out", backup, ...config(1)], { env });
     await fails(["share", "backup", "--out", backup, ...config(1)], 1, /already exists/);
-    await fails(["share", "restore", stale, ...config(1, restored)], 1, /of epoch 1, and does not match/);
+    await fails(["share", "backup", "--out", join(net.folder(1), "b.json"), ...config(1)], 2, /lost with it/);
+    const late = await loi(["share", "restore", stale, ...config(1, scratch())], { env });
+    expect([late.status, /cannot serve.*loi network recover/.test(late.stderr)]).to.deep.equal([0, true]);
+    const foreign = ["--config", net.fileOf({ key: net.key(1, { folder: restored }) })];
+    await fails(["share", "restore", backup, ...foreign], 1, /not a share of the registry's master key/);
     await fails(["share", "restore", backup, ...config(1, restored)], 1, /passphrase is wrong/, {
       LOI_BACKUP_PASSPHRASE: PASSPHRASE,
     });
     await loiOk(["share", "restore", backup, ...config(1, restored)], { env });
+    const again = ["share", "restore", backup, ...config(1, restored)];
+    await fails(again, 1, /already exists/);
+    const [{ path }] = listShares(restored);
+    writeFileSync(path, readFileSync(path, "utf8").replace(/"salt": "\w+"/, `"salt": "${"0".repeat(64)}"`));
+    await fails(again, 1, /add --set-aside/);
+    await loiOk([...again, "--set-aside"], { env });
+    const listed = JSON.parse(await loiOk(["share", "list", stale, "--json", ...config(1, restored)]));
+    expect([listed.shares.map(({ state }) => state), listed.damaged.length]).to.deep.equal([["present", "old"], 1]);
     await chain.close();
 
     const [{ identity, token }] = poc.cases;

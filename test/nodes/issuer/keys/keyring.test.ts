@@ -10,7 +10,7 @@ import { readCommittee, readVerifier } from "../../../../client/network/registry
 import { nodeInfoSchema } from "../../../../client/tokens/wire";
 import { createLogger } from "../../../../nodes/common/log";
 import { keySettingsSchema, openKeyring, type Keyring } from "../../../../nodes/issuer/keys";
-import { listShares } from "../../../../nodes/issuer/keys/share-file";
+import { listShares } from "../../../../nodes/issuer/keys/key-folder";
 import { testChain, type TestChain } from "../../../support/chain";
 import { scratch } from "../../../support/cli";
 import { refuses, rejects } from "../../../support/errors";
@@ -113,8 +113,8 @@ describe("the registry and a node's keyring", function () {
     expect(logs.at(-1)).to.contain("unreachable");
   });
 
-  it("serves both epochs until the new one is final, and goes back if it is undone", async () => {
-    const own = await testRegistry(chain, 2, 2, { dealt: true });
+  it("serves both epochs until the new one is final, goes back if it is undone, and erases on proof", async () => {
+    const own = await testRegistry(chain, 2, 2, { dealt: true, servers: 3 });
     const [folder, leaver] = [scratch(), scratch()];
     cpSync(own.folder(1), folder, { recursive: true });
     cpSync(own.folder(2), leaver, { recursive: true });
@@ -145,7 +145,12 @@ describe("the registry and a node's keyring", function () {
     for (const transaction of mined)
       await chain.provider.send("eth_sendRawTransaction", [Transaction.from(transaction).serialized]);
     await chain.provider.send("hardhat_mine", ["0x28", "0x0"]);
+    await until(() => logs.some((line) => line.includes("old shares live on") && line.includes("node 1, 3")));
+    expect([listShares(folder).length, listShares(leaver).length]).to.deep.equal([2, 1]);
+    const providers = { google: { type: "google", audiences: ["a"] } };
+    const nodes = await Promise.all([1, 3].map((i) => own.startNode(i, { providers })));
     await until(() => listShares(folder).length === 1 && listShares(leaver).length === 0);
+    await Promise.all(nodes.map((node) => node.stop()));
     await rejects(keyring.forEpoch(1), "wrong_epoch");
     await rejects(leaving.forEpoch(1), "wrong_epoch");
     expect(keyring.current().share).to.deep.equal(next.share);

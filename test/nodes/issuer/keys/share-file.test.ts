@@ -8,13 +8,8 @@ import { toHex } from "../../../../client/encoding/bytes";
 import { LoIError } from "../../../../client/errors";
 import { readJson } from "../../../../nodes/common/files";
 import { Journal } from "../../../../nodes/dkg/journal";
-import {
-  eraseReplacedShares,
-  listShares,
-  openShare,
-  readShareFile,
-  saveShare,
-} from "../../../../nodes/issuer/keys/share-file";
+import { erase, replacedShares, listShares, saveShare } from "../../../../nodes/issuer/keys/key-folder";
+import { openShare, readShareFile } from "../../../../nodes/issuer/keys/share-file";
 import frozenRound from "../../../fixtures/frozen/dkg/round.json";
 import { scratch } from "../../../support/cli";
 import { refuses } from "../../../support/errors";
@@ -77,7 +72,9 @@ describe("a key folder", () => {
       save(1, 6n, 1n),
     ];
     writeFileSync(join(own, `.${old.name}.1234.tmp`), "");
-    expect(eraseReplacedShares(own, final).map((file) => basename(file.path))).to.deep.equal([old.name, failed.name]);
+    const replaced = replacedShares(own, final);
+    for (const file of replaced) erase(file.path);
+    expect(replaced.map((file) => basename(file.path))).to.deep.equal([old.name, failed.name]);
     expect(readdirSync(own)).to.have.members([final.name, later.name, foreign.name]);
   });
 
