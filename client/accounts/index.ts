@@ -7,5 +7,6 @@ export type { GasPayer } from "./delivery";
 export { deployAccounts } from "./deploy";
 export { moveEther } from "./move";
 export type { NftTransfer } from "./nft";
+export { readPayee, type Payee } from "./payee";
 export { AccountSigner } from "./signer";
 export { ENTRY_POINT, prepareUserOperation, signUserOperation, type UserOperation } from "./user-operation";

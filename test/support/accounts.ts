@@ -5,7 +5,11 @@ import { Account, Accounts, deployAccounts, type GasPayer } from "../../client/a
 import { useFastCurve } from "../../client/crypto/fast";
 import { Identity } from "../../client/identity/identity";
 import { Month } from "../../client/identity/month";
+import { createLogger } from "../../nodes/common/log";
+import { relayerConfigSchema } from "../../nodes/relayer/config";
+import { startRelayer } from "../../nodes/relayer/relayer";
 import type { TestChain } from "./chain";
+import { scratch } from "./cli";
 import { mpk, tokenFor } from "./keys";
 
 /** Deploys a TypeChain factory's contract, or a published artifact's, from `wallet(0)`. */
@@ -35,3 +39,10 @@ export async function testAccounts(chain: TestChain) {
 }
 
 export type TestAccounts = Awaited<ReturnType<typeof testAccounts>>;
+
+/** A relayer with this `accounts` section, which pays from `wallet(18)`. */
+export function startAccountRelayer(chain: TestChain, accounts: object) {
+  const server = { port: 0, requestsPerMinute: 100_000 };
+  const config = relayerConfigSchema(scratch()).parse({ server, rpc: chain.url, daos: "all", accounts });
+  return startRelayer(config, { signer: chain.wallet(18), provider: chain.provider, log: createLogger("silent") });
+}
