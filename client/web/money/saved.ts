@@ -1,0 +1,23 @@
+// What the wallet page keeps in the browser. None of it is needed to reach the money.
+import { z } from "zod";
+import type { Store } from "../session/store";
+
+const address = z.string().regex(/^0x[0-9a-fA-F]{40}$/);
+
+const savedSchema = z.object({
+  version: z.literal(1),
+  /** ERC-20s that the user added by address. */
+  assets: z.array(address),
+  /** The wei that the fee left in each old account, once its ether was moved. */
+  dust: z.record(address, z.string().regex(/^\d+$/)),
+});
+type Saved = z.infer<typeof savedSchema>;
+
+export function readSaved(store: Store): Saved {
+  return store.read("wallet", savedSchema) ?? { version: 1, assets: [], dust: {} };
+}
+
+export function save(store: Store, change: (saved: Saved) => Partial<Saved>): void {
+  const saved = readSaved(store);
+  store.write("wallet", { ...saved, ...change(saved) });
+}
