@@ -33,7 +33,10 @@ export interface BoxSource {
   finality?: Finality;
 }
 
-/** Nothing, if the settings name no box. The caller destroys the provider. */
+/**
+ * Nothing, if the settings name no box. The caller destroys the provider.
+ * It leaves out `rpcFallbacks`. An endpoint can make up a sum, and many operators may fall back on one public service.
+ */
 export async function openBallotBox({
   rpc,
   chainId,

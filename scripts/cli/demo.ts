@@ -6,6 +6,7 @@ import { LoIError } from "../../client/errors";
 import { Network } from "../../client/network/network";
 import { cardStory } from "../demo/card";
 import { emailStory } from "../demo/email";
+import { secretStory } from "../demo/secret";
 import { Devnet } from "../devnet/devnet";
 import { note } from "./support/output";
 import { stopRequested } from "./support/service";
@@ -21,7 +22,8 @@ async function run({ card }: { card?: boolean }): Promise<void> {
   const tell = async (): Promise<void> => {
     note("starting a chain, three nodes and stand-ins for the login providers, all on this machine…");
     await devnet.start();
-    await (card ? cardStory : emailStory)(devnet, await Network.from(devnet.file));
+    const network = await Network.from(devnet.file);
+    for (const story of card ? [cardStory] : [emailStory, secretStory]) await story(devnet, network);
   };
   try {
     await Promise.race([tell(), stopped]);

@@ -17,7 +17,12 @@ describe("loi demo", function () {
       /Node 1 is killed/,
       /Carol still joins .* gas/,
       /Bob votes .* gas/,
-      /The treasury paid 2\.0 ether, and holds 8\.0$/,
+      /The treasury paid 2\.0 ether, and holds 8\.0/,
+      /Alice sees erin@oldcrypto\.com/,
+      /Erin casts a secret ballot .* gas\nErin changes hers .* gas/,
+      /5 have voted\nNo one can count them yet/,
+      /nodes 2 and 3 open the sum.* gas/,
+      /3 for, 1 against, 1 abstaining$/,
     ];
     expect(await loiOk(["demo"])).to.match(new RegExp(story.map(({ source }) => source).join("[^]*")));
   });

@@ -5,6 +5,7 @@ import { defineMembers } from "./members";
 import { defineProposals } from "./proposals";
 import { definePropose } from "./propose";
 import { defineList, defineStatus, defineTreasury } from "./reports";
+import { defineTally } from "./tally";
 import { defineCancel, defineExecute, defineVote } from "./vote";
 import { defineWatch } from "./watch";
 
@@ -18,6 +19,7 @@ export function define(command: Command): void {
   defineProposals(command.command("proposals").description("read proposals, newest first"));
   defineVote(command.command("vote").description("vote on a proposal, or change your vote"));
   defineCancel(command.command("cancel").description("withdraw your proposal, until its vote ends"));
+  defineTally(command.command("tally").description("count a secret vote that has ended, and prove it on the chain"));
   defineExecute(command.command("execute").description("carry out a proposal that has passed"));
   defineTreasury(command.command("treasury").description("show the balances and the past payments"));
   defineWatch(command.command("watch").description("tell a chat when a vote opens, nears its end or passes"));
