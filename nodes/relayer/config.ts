@@ -6,6 +6,7 @@ import { readJson } from "../common/files";
 import { logLevelField } from "../common/log";
 import { pathField, serverSettingsSchema } from "../common/server-settings";
 import { accountSettingsSchema } from "./accounts";
+import { sponsorSettingsSchema } from "./sponsor";
 
 /** A relayer's config file. Relative paths start at `folder`. */
 // eslint-disable-next-line @typescript-eslint/explicit-function-return-type -- the config's type is inferred from it
@@ -18,11 +19,14 @@ export function relayerConfigSchema(folder: string) {
       rpcFallbacks: rpcFallbacksField,
       chainId: z.int().min(1).optional(),
       daos: z.union([z.literal("all"), z.array(addressField).min(1).max(1000)]).optional(),
+      sponsor: sponsorSettingsSchema.optional(),
       accounts: accountSettingsSchema.optional(),
+      ballotBox: addressField.optional(),
+      tallyEveryMs: z.int().min(100).max(86_400_000).default(60_000),
       database: pathField(folder).prefault("relayer.sqlite"),
       /** Gas in any 24 hours. */
       budget: z
-        .strictObject({ perMember: z.int().min(1).default(3_000_000), total: z.int().min(1).default(100_000_000) })
+        .strictObject({ perMember: z.int().min(1).default(6_000_000), total: z.int().min(1).default(100_000_000) })
         .prefault({}),
       maxFeeGwei: z.number().min(0.000000001).max(1_000_000).default(50),
       maxBatchSize: z.int().min(1).max(64).default(32),
@@ -33,7 +37,7 @@ export function relayerConfigSchema(folder: string) {
       logLevel: logLevelField,
     })
     .refine(
-      ({ daos, accounts }) => daos ?? accounts,
+      ({ daos, sponsor, accounts }) => daos ?? sponsor ?? accounts,
       "it needs daos, sponsor or accounts, or it would pay for nothing",
     );
 }

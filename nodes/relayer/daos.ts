@@ -1,8 +1,13 @@
-// Members' actions in DAOs: which DAOs the relayer serves, and whose budget pays.
-import { id, type Provider } from "ethers";
+// Members' actions in DAOs: which DAOs the relayer serves, and whose budgets pay.
+import { id, ZeroAddress, type Provider } from "ethers";
+import { LoIFactory__factory } from "../../client/abi/factories/contracts/dao/factory/LoIFactory__factory";
 import { LoIGovernor__factory } from "../../client/abi/factories/contracts/dao/LoIGovernor__factory";
 import { LoIMembership__factory } from "../../client/abi/factories/contracts/dao/LoIMembership__factory";
+import { explainFailure } from "../../client/chain";
+import type { Action } from "../../client/dao/actions";
+import type { Charter } from "../../client/dao/charter";
 import { DAO_REFUSALS } from "../../client/dao/contract-errors";
+import { subjectOf } from "../../client/dao/policy";
 import {
   batchTransactionFor,
   proposalIdOf,
@@ -12,36 +17,67 @@ import {
 } from "../../client/dao/transactions";
 import { LoIError } from "../../client/errors";
 import { BoundedMap } from "../../client/names/bounded-map";
-import { ACTIONS, submissionSchema, type Submission } from "../../client/relayer/wire";
+import { ACTIONS, submissionSchema, type Founder, type Submission } from "../../client/relayer/wire";
 import type { RelayerConfig } from "./config";
 import type { Budget, JobKind } from "./job";
+import { Sponsor } from "./sponsor";
 
 const REMEMBERED_DAOS = 10_000;
+
+/** A DAO that the relayer pays for. */
+export interface ServedDao extends DaoAddresses {
+  /** What all its members draw on. */
+  budgets: Budget[];
+}
 
 export class Daos implements JobKind<Submission> {
   readonly name = ACTIONS;
   readonly schema = submissionSchema;
   readonly refusals = DAO_REFUSALS;
-  readonly #known = new BoundedMap<string, DaoAddresses>(REMEMBERED_DAOS);
+  readonly #known = new BoundedMap<string, ServedDao>(REMEMBERED_DAOS);
+  readonly #sponsor?: Sponsor;
 
   constructor(
     private readonly config: RelayerConfig,
     private readonly provider: Provider,
-  ) {}
+  ) {
+    const { sponsor, daos, budget } = config;
+    // Strangers' DAOs must not use up what the listed ones need.
+    const share = daos === undefined ? budget.total : Math.ceil(budget.total / 2);
+    this.#sponsor = sponsor && new Sponsor(sponsor, sponsor.budget.total ?? share);
+  }
 
   async transaction(jobs: readonly [Submission, ...Submission[]]): Promise<TransactionData> {
     const [{ dao, action }] = jobs;
-    const addresses = await this.open(dao);
-    if (jobs.length === 1) return transactionFor(addresses, action);
+    if (action.type === "found") {
+      // Refuses a founder before anything is asked of the chain.
+      await this.budgets(jobs[0]);
+      return transactionFor({ address: dao, membership: ZeroAddress }, action);
+    }
+    const served = await this.open(dao);
+    if (action.type === "tally" && !served.ballotBox) {
+      throw new LoIError(
+        "dao_not_served",
+        "this relayer knows no ballot box, so it submits no tally; send it yourself",
+      );
+    }
+    if (jobs.length === 1) return transactionFor(served, action);
     return batchTransactionFor(
-      addresses,
+      served,
       jobs.map((job) => job.action).filter((each) => each.type === "join"),
     );
   }
 
-  async budgets(job: Submission): Promise<[Budget, ...Budget[]]> {
-    const key = `${job.dao}/${await this.#memberBehind(job)}`;
-    return [{ key, gas: this.config.budget.perMember, code: "member_budget_spent", words: "for one member" }];
+  async budgets({ dao, action }: Submission): Promise<[Budget, ...Budget[]]> {
+    // Nothing checks that `dao` is the address that a founding will give, so that DAO's budget must not pay for it.
+    if (action.type === "found")
+      return this.founderBudgets(founderOf(action.factory, action.charter.policy, action.join.name));
+    const served = await this.open(dao);
+    const key = `${dao}/${await this.#memberBehind(served, action)}`;
+    return [
+      { key, gas: this.config.budget.perMember, code: "member_budget_spent", words: "for one member" },
+      ...served.budgets,
+    ];
   }
 
   lock({ dao, action }: Submission): string | undefined {
@@ -52,30 +88,68 @@ export class Daos implements JobKind<Submission> {
     return action.type === "join" ? dao : undefined;
   }
 
-  /** A DAO that the relayer pays for. */
-  async open(address: string): Promise<DaoAddresses> {
-    const { daos } = this.config;
-    if (daos !== "all" && !daos?.includes(address)) {
+  /** Throws `dao_not_served` unless the relayer pays for this founder's DAOs. */
+  founderBudgets(founder: Founder): [Budget, ...Budget[]] {
+    if (!this.#sponsor)
+      throw new LoIError("dao_not_served", "this relayer does not pay for new DAOs; pay for it yourself");
+    return this.#sponsor.founderBudgets(founder);
+  }
+
+  /** Throws `dao_not_served` unless the relayer pays for this DAO. */
+  async open(address: string): Promise<ServedDao> {
+    const { daos, ballotBox } = this.config;
+    let served = this.#known.get(address);
+    if (!served) {
+      const budgets = daos === "all" || daos?.includes(address) ? [] : await this.#sponsoredBudgets(address);
+      served = { ...(await this.#addressesOf(address)), ballotBox, budgets };
+    }
+    this.#known.set(address, served);
+    return served;
+  }
+
+  /** The factory knows a DAO only if its founder was admitted, so the founder's name is proven. */
+  async #sponsoredBudgets(address: string): Promise<Budget[]> {
+    const factory = this.#sponsor?.settings.factory;
+    const membership = factory && (await LoIFactory__factory.connect(factory, this.provider).membershipOf(address));
+    if (!this.#sponsor || !membership || membership === ZeroAddress) {
       throw new LoIError("dao_not_served", `this relayer does not pay for ${address}; send the transaction yourself`);
     }
-    const known = this.#known.get(address) ?? { address, membership: await this.#membershipOf(address) };
-    this.#known.set(address, known);
-    return known;
+    const roster = LoIMembership__factory.connect(membership, this.provider);
+    const [policy, name] = await Promise.all([roster.policy(), roster.founder()]);
+    return this.#sponsor.daoBudgets(address, founderOf(factory, policy, name));
+  }
+
+  async #addressesOf(address: string): Promise<DaoAddresses> {
+    const governor = LoIGovernor__factory.connect(address, this.provider);
+    const [membership, polls] = await Promise.all([orNothing(governor.membership()), orNothing(governor.polls())]);
+    if (!membership) throw new LoIError("not_a_dao", `there is no DAO at ${address} on the relayer's chain`);
+    return { address, membership, polls };
   }
 
   /** It is the identity, so moving to a new account does not refill a budget. */
-  async #memberBehind({ dao, action }: Submission): Promise<string> {
-    // Anyone may execute, so a passed proposal has a budget of its own.
+  async #memberBehind(dao: DaoAddresses, action: Exclude<Action, { type: "found" }>): Promise<string> {
+    // Anyone may count and execute, so a proposal has a budget of its own for that.
     if (action.type === "execute") return `proposal/${proposalIdOf(action)}`;
+    if (action.type === "tally") return `proposal/${action.proposalId}`;
     if (action.type === "join") return id(action.name);
-    const membership = LoIMembership__factory.connect((await this.open(dao)).membership, this.provider);
-    return (await membership.memberByAccount(action.account)).id;
+    return (await LoIMembership__factory.connect(dao.membership, this.provider).memberByAccount(action.account)).id;
   }
+}
 
-  async #membershipOf(address: string): Promise<string> {
-    if ((await this.provider.getCode(address)) === "0x") {
-      throw new LoIError("not_a_dao", `there is no DAO at ${address} on the relayer's chain`);
-    }
-    return LoIGovernor__factory.connect(address, this.provider).membership();
+function founderOf(
+  factory: string,
+  policy: Pick<Charter["policy"], "provider" | "prefix" | "suffix" | "isAnonymous">,
+  name: string,
+): Founder {
+  return { factory, provider: policy.provider, subject: subjectOf(policy, name), anonymous: policy.isAnonymous };
+}
+
+/** Nothing if the contract lacks the function, as one of the first release may. An endpoint's failure is thrown. */
+async function orNothing<T>(read: Promise<T>): Promise<T | undefined> {
+  try {
+    return await read;
+  } catch (error) {
+    if (explainFailure(error).code === "unreachable") throw error;
+    return undefined;
   }
 }

@@ -14,8 +14,10 @@ import type { RelayerConfig } from "./config";
 import { Daos } from "./daos";
 import type { JobKind } from "./job";
 import { Ledger } from "./ledger";
+import { questionRoutes } from "./questions";
 import { accept, onChain, progressOf, type QueueParts } from "./queue";
 import { runRounds } from "./rounds";
+import { Tallies } from "./tallies";
 
 const STATUSES: Record<string, number> = {
   dao_not_served: 403,
@@ -46,7 +48,7 @@ export async function startRelayer(config: RelayerConfig, given: RelayerParts): 
   const daos = new Daos(config, provider);
   const kinds: JobKind[] = config.accounts ? [daos, accountJobs(config.accounts, provider)] : [daos];
 
-  const routes = Router().use(jobRoutes(parts, kinds));
+  const routes = Router().use(jobRoutes(parts, kinds), questionRoutes(parts, daos));
   const checkReady = async (): Promise<void> => {
     if ((await onChain(provider.getBalance(address))) === 0n)
       throw new LoIError("not_ready", `${address} has no ether`);
@@ -59,6 +61,7 @@ export async function startRelayer(config: RelayerConfig, given: RelayerParts): 
 
   const stop = new AbortController();
   const loops = [runRounds(parts, kinds, stop.signal)];
+  if (config.ballotBox) loops.push(new Tallies(parts, daos, provider, config.ballotBox).run(stop.signal));
   return {
     url: server.url,
     async close() {

@@ -15,6 +15,9 @@ async function run(flags: AccountFlags & { config: string }): Promise<void> {
   const provider = await openChain(config);
   const signer = (await loadAccount(flags)).connect(provider);
   const relayer = await startRelayer(config, { signer, provider, log });
-  log.info({ url: relayer.url, account: signer.address, daos: config.daos }, "listening");
+  log.info(
+    { url: relayer.url, account: signer.address, daos: config.daos, sponsors: config.sponsor?.domains },
+    "listening",
+  );
   await runUntilStopped(relayer);
 }

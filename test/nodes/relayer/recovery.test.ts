@@ -134,11 +134,28 @@ describe("the relayer after trouble", () => {
     await rejects(world.relayer({ database: config.database }), "invalid_config", /belongs to/);
   });
 
+  it("opens a database of version 2", () => {
+    const path = `${scratch()}/relayer.sqlite`;
+    copyFileSync(`${__dirname}/../../fixtures/frozen/relayer/relayer.v2.sqlite`, path);
+    const ledger = new Ledger(path, "sample");
+    expect(ledger.waiting().map(({ id, kind }) => [id, kind])).to.deep.equal([["second", "operations"]]);
+    expect([ledger.transactions()[0].nonce, ledger.spent(0, "alice"), ledger.spent(0, "total")]).to.deep.equal([
+      4, 45_000, 90_000,
+    ]);
+    expect([ledger.searched("box"), ledger.electionsEndedBy(10)]).to.deep.equal([
+      7,
+      [{ dao: "dao", proposalId: "8", closesAt: 9 }],
+    ]);
+    ledger.close();
+  });
+
   it("opens a database of version 1, and refuses a later one", () => {
     const path = `${scratch()}/relayer.sqlite`;
     copyFileSync(`${__dirname}/../../fixtures/frozen/relayer/relayer.v1.sqlite`, path);
     const ledger = new Ledger(path, "sample");
-    expect(ledger.waiting().map(({ id }) => id)).to.deep.equal(["second"]);
+    expect(ledger.waiting().map(({ id, kind, body }) => [id, kind, JSON.parse(body)])).to.deep.equal([
+      ["second", "actions", { dao: "dao", action: {} }],
+    ]);
     expect(ledger.transactions()).to.deep.equal([{ hash: "0x01", nonce: 4, raw: "0x02", at: 5 }]);
     expect([ledger.find("first").status, ledger.spent(0, "alice")]).to.deep.equal(["sent", 90_000]);
     expect(ledger.spent(0, "total")).to.equal(90_000);
