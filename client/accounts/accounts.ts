@@ -94,7 +94,10 @@ export class Accounts {
     return accountAddress(this.address, person);
   }
 
-  /** @param assets ERC-20s to look at besides. One that was sent straight to the account is found in no other way. */
+  /**
+   * A contract that does not answer as an ERC-20 is left out.
+   * @param assets ERC-20s to look at besides. One that was sent straight to the account is found in no other way.
+   */
   holdings(person: Person, assets: readonly string[] = []): Promise<Holdings> {
     return explained(async () => {
       const account = this.addressOf(person);
@@ -103,18 +106,19 @@ export class Accounts {
         this.escrow.hasClaimed(account),
         this.escrow.assetsOf(account, 0, PAGE + 1),
       ]);
-      const unnamed = listed.slice(0, PAGE).filter((asset) => !named.includes(asset));
-      const [wanted, found] = await Promise.all([
-        Promise.all([undefined, ...new Set(named)].map((asset) => heldBy(this.provider, account, asset))),
-        readAssets(this.provider, unnamed, account),
+      const [ether, others] = await Promise.all([
+        heldBy(this.provider, account),
+        readAssets(this.provider, [...named, ...listed.slice(0, PAGE)], account),
       ]);
       const balances = await Promise.all(
-        [...wanted, ...found].map(async ({ asset, amount }) => {
+        [ether, ...others].map(async ({ asset, amount }) => {
           const waiting = await this.escrow.waiting(account, asset.address ?? ZeroAddress);
           return { asset, total: amount + waiting, waiting };
         }),
       );
-      const shown = balances.filter(({ total }, i) => i < wanted.length || total > 0n);
+      const shown = balances.filter(
+        ({ asset: { address }, total }) => total > 0n || !address || named.includes(address),
+      );
       return { claimed, balances: shown, more: listed.length > PAGE };
     }, REFUSALS);
   }

@@ -3,7 +3,7 @@ import { describeAmount, formatAmount } from "../../../client/encoding/amount";
 import { withExamples } from "../support/examples";
 import { note, print, printJson, printTable } from "../support/output";
 import { addPersonOptions, onePerson, openAccounts, type MoneyFlags } from "./open";
-import { addAsset, dayOf, nameOf, payeeOf } from "./payment";
+import { addAsset, assetAt, dayOf, nameOf, payeeOf } from "./payment";
 
 async function address(flags: MoneyFlags): Promise<void> {
   const { accounts, mpk, file } = await openAccounts(flags);
@@ -20,6 +20,8 @@ async function address(flags: MoneyFlags): Promise<void> {
 async function balance(flags: MoneyFlags & { asset?: string[] }): Promise<void> {
   const { accounts, mpk } = await openAccounts(flags);
   const person = onePerson(mpk, flags);
+  // A mistyped asset is an error here, where `holdings` would leave it out.
+  await Promise.all((flags.asset ?? []).map((asset) => assetAt(accounts, asset)));
   const [holdings, payments] = await Promise.all([accounts.holdings(person, flags.asset), accounts.paymentsTo(person)]);
   if (holdings.more) note("more ERC-20s were paid to this account than are shown; name one with --asset");
   if (flags.json) return printJson({ address: accounts.addressOf(person), ...person, ...holdings, payments });

@@ -72,6 +72,7 @@ describe("Accounts and Account", () => {
   it("finds an ERC-20 that is paid after the first use", async () => {
     const alice = someone();
     await (await world.account(alice.subject)).claim();
+    expect((await totals(alice, asset.target, outsider())).slice(1)).to.deep.equal([["QUSD", 0n, 0n]]);
     await accounts.pay(payer, { to: alice, amount: 3n, asset: asset.target });
     expect(await totals(alice)).to.deep.equal([
       ["ETH", 0n, 0n],

@@ -2,6 +2,7 @@ import { expect } from "chai";
 import { Dao, presets } from "../../../client/dao";
 import { testAccounts } from "../../support/accounts";
 import { testChain, type TestChain } from "../../support/chain";
+import { rejects } from "../../support/errors";
 import { mpk } from "../../support/keys";
 
 describe("a DAO and the escrow", () => {
@@ -24,10 +25,7 @@ describe("a DAO and the escrow", () => {
     await dao.execute(await pass({ payments: [{ to: "nnia@oldcrypto.com", amount: 60n }] }));
     await chain.skip(29 * 86_400);
     const refund = await pass({ refunds: [{ to: "nnia@oldcrypto.com" }] });
-    await dao.execute(refund).then(
-      () => expect.fail("it was too early"),
-      () => undefined,
-    );
+    await rejects(dao.execute(refund), "refund_too_early");
     expect(await chain.provider.getBalance(dao.address)).to.equal(40n);
     await chain.skip(86_400);
     await dao.execute(refund);

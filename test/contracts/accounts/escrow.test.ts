@@ -37,6 +37,7 @@ describe("the escrow", () => {
     await pay(alice, asset, 7);
     await expect(claim(bob, ETHER, asset)).to.changeEtherBalance(escrow, 0);
     await expect(claim(alice, ETHER, ETHER)).to.changeEtherBalance(alice, 11);
+    expect([await escrow.hasClaimed(alice), await escrow.hasClaimed(payer)]).to.deep.equal([true, false]);
     await expect(pay(alice, ETHER, 1)).to.changeEtherBalance(alice, 1);
     await expect(pay(alice, asset, 2)).to.changeTokenBalance(asset, alice, 2);
     await expect(claim(alice, asset)).to.changeTokenBalance(asset, alice, 7);
