@@ -8,11 +8,24 @@ import { layers } from "./scripts/layers.mjs";
 const forbid = (...patterns) => ({ "no-restricted-imports": ["error", { patterns }] });
 const direction = (regex) => ({ regex, message: "Imports run one way: scripts, nodes, client." });
 
+const ONLY_CHAIN = "Only client/chain sends or follows a transaction, or reads logs.";
+
 /** The methods of ethers that send or follow a transaction, or read logs. */
 const CHAIN_METHODS = [
   ...["sendTransaction", "sendUncheckedTransaction", "broadcastTransaction", "getLogs", "queryFilter"],
   ...["wait", "waitForTransaction", "waitForDeployment", "deploymentTransaction", "getTransactionReceipt"],
 ];
+
+/** A contract's own methods send too, and only their result shows it. */
+const sends = {
+  create: (context) => ({
+    CallExpression(node) {
+      const services = context.sourceCode.parserServices;
+      const result = services.program.getTypeChecker().getAwaitedType(services.getTypeAtLocation(node));
+      if (result?.symbol?.name === "ContractTransactionResponse") context.report({ node, message: ONLY_CHAIN });
+    },
+  }),
+};
 
 export default defineConfig(
   { ignores: ["dist", "artifacts", "cache", "coverage", "client/abi", "devnet"] },
@@ -52,7 +65,9 @@ export default defineConfig(
   {
     files: ["{client,nodes,scripts}/**/*.{ts,tsx}"],
     ignores: ["client/chain/**"],
+    plugins: { chain: { rules: { sends } } },
     rules: {
+      "chain/sends": "error",
       "no-restricted-syntax": [
         "error",
         ...[
@@ -61,7 +76,7 @@ export default defineConfig(
           "Literal[value=/^eth_(send|getLogs|getFilter|newFilter)/]",
         ].map((selector) => ({
           selector,
-          message: "Only client/chain sends or follows a transaction, or reads logs.",
+          message: ONLY_CHAIN,
         })),
       ],
     },
