@@ -20,7 +20,7 @@ const LAYERS = [
   ["accounts", "attributes"],
   ["dao"],
   ["relayer"],
-  ["hosts", "tunnels"],
+  ["hosts"],
   ["fs"],
   ["rooms"],
   ["calls"],

@@ -3,6 +3,7 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { Adapter, Configuration, FindAccount, KoaContextWithOIDC } from "oidc-provider";
 import type { MasterKey } from "../../client/crypto/master-key";
 import { hasCode } from "../../client/errors";
+import { looksLikeZoneKey } from "../../client/names/zones/egos";
 import { CLAIMS_BY_SCOPE, claimsOf } from "./claims";
 import { findSite } from "./clients";
 import { GRANT_SECONDS, type ConsentParts } from "./consent";
@@ -81,12 +82,15 @@ function leavesPortOpen(uri: string): boolean {
   return /^http:\/\/(127\.0\.0\.1|\[::1\])(\/|$)/.test(uri);
 }
 
-function clientFinder({ board, clientSecret, hs512 }: Parts): Adapter["find"] {
-  return async (id) => {
+function clientFinder({ board, database, clientSecret, hs512 }: Parts): Adapter["find"] {
+  return async (given) => {
     // A client has one way to authenticate, so it is the way that this request chose.
     const context = requests.getStore();
     const offersSecret =
       context?.oidc.route === "token" && (context.headers.authorization ?? context.oidc.params?.client_secret);
+    // GNUnet's sites send any user name with the secret. All sites have the same secret, so the code says which it is.
+    const code = offersSecret && !looksLikeZoneKey(given) ? String(context.oidc.params?.code) : undefined;
+    const id = (code && database.get<{ clientId: string }>("AuthorizationCode", code)?.clientId) ?? given;
     const site = await findSite(board, id);
     return (
       site && {

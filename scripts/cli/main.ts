@@ -15,6 +15,11 @@ const GROUPS: Record<string, Record<string, string>> = {
     token: "log in and get a token from the nodes",
     dao: "create or join a DAO, propose and vote",
   },
+  "Pay and be paid:": {
+    pay: "pay an email address, whose owner needs no wallet",
+    refund: "take back a payment that no one has claimed",
+    wallet: "see and spend what your address has been paid",
+  },
   "Encrypt and sign:": {
     encrypt: "encrypt a message or file to an identity",
     decrypt: "decrypt with a token",
@@ -29,6 +34,11 @@ const GROUPS: Record<string, Record<string, string>> = {
     dns: "run a DNS gateway to the names",
     reclaim: "keep attributes and share them by ticket",
     openid: "run an OpenID Connect provider for your attributes",
+  },
+  "Reach a private service:": {
+    tunnel: "connect to a service by its name",
+    proxy: "run a SOCKS5 proxy, so that a browser opens such names",
+    exit: "offer services to the people that you let in",
   },
   "Run a network:": {
     network: "deploy a network's contracts, show its state or recover it",

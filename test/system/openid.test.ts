@@ -285,7 +285,7 @@ describe("loi openid", function () {
       redirect_uri,
       code: new URL(page.url()).searchParams.get("code"),
     });
-    const basic = { authorization: `Basic ${btoa(`${clientId}:${SECRET}`)}` };
+    const basic = { authorization: `Basic ${btoa(`anyone:${SECRET}`)}` };
     const { access_token } = await (
       await fetch(`${local}/openid/token`, { method: "POST", headers: basic, body })
     ).json();

@@ -59,9 +59,8 @@ export function leadsOn(type: number): boolean {
   return isDelegation(type) || type === RecordType.REDIRECT || type === RecordType.GNS2DNS;
 }
 
-/** VPN and PHONE have a name, but need services of GNUnet's. */
 export function isSupported(type: number): boolean {
-  return NAMES.has(type) && type !== RecordType.VPN && type !== RecordType.PHONE;
+  return NAMES.has(type);
 }
 
 /** The two kinds of delegation count as one type. */

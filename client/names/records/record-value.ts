@@ -7,6 +7,7 @@ import { splitName } from "./label";
 import { NEVER, RecordFlag, type NameRecord } from "./record";
 import { encodeName, readName, strictText } from "./record-name";
 import { isDelegation, leadsOn, parseType, RecordType as T, typeName } from "./record-type";
+import { decodeVpn, encodeVpn, formatVpn } from "./vpn";
 import { Reader, uint } from "./wire";
 import { ZoneId } from "../keys/zone-key";
 
@@ -93,6 +94,8 @@ const boxed: Field = {
   },
 };
 
+const vpn: Field = { parse: encodeVpn, format: (reader) => formatVpn(decodeVpn(reader.take())) };
+
 export const PROTOCOLS: Record<string, number> = { TCP: 6, UDP: 17, DCCP: 33, SCTP: 132 };
 const CERTIFICATES = {
   PKIX: 1,
@@ -124,17 +127,22 @@ const FORMS = new Map<number, [example: string, ...fields: Field[]]>([
   [T.CERT, ["1 0 0 BASE64", number(2, CERTIFICATES), u16, number(1, ALGORITHMS), b64]],
   [T.CAA, ["0 issue ca.example.org", u8, tag, quoted]],
   [T.BOX, ["6 443 TLSA 3 1 1 HEX", number(2, PROTOCOLS), u16, boxed]],
+  [T.VPN, ["6 EXIT_KEY wiki@exit.example.org:7443", vpn]],
   [T.REDIRECT, ["www.+", terminated]],
   [T.GNS2DNS, ["example.org@192.0.2.53", gns2dns]],
 ]);
 const TEXT_TYPES: number[] = [T.TXT, T.NICK, T.LEHO, T.RECLAIM_OIDC_CLIENT, T.RECLAIM_OIDC_REDIRECT];
+
+/** Any bytes may be given in hex for these types, beside their text form. */
+const isRawHex = (type: number, value: string): boolean =>
+  (type === T.VPN || type === T.PHONE) && /^\s*(\\#\s|(0x)?[0-9a-f\s]+$)/i.test(value);
 
 function parseValue(type: number, value: string): Uint8Array {
   // RFC 3597: any type can be written as "\# length hex".
   const generic = /^\\#\s+(\d+)(?:\s(.*))?$/s.exec(value.trim());
   if (generic) return parseBytes(generic[2] ?? "", "the value", Number(generic[1]));
   if (TEXT_TYPES.includes(type)) return utf8(type === T.TXT ? value : value.trim());
-  const [, ...fields] = FORMS.get(type) ?? ["", hex];
+  const [, ...fields] = (isRawHex(type, value) ? undefined : FORMS.get(type)) ?? ["", hex];
   let rest = (type === T.SOA ? value.replace(/\b[mr]name=/gi, "") : value).trim();
   const parts = fields.map((field, i) => {
     const [all, word = ""] = (i < fields.length - 1 ? /^([^\s,]+)[\s,]+/ : /^(.+)$/s).exec(rest) ?? [];
@@ -158,7 +166,7 @@ export function parseRecord(type: number | string, value: string, expiry: bigint
   }
   try {
     const record = { type: wanted, data: parseValue(wanted, value), expiry, flags };
-    if (FORMS.has(wanted)) readFields(record);
+    if (FORMS.has(wanted) && !isRawHex(wanted, value)) readFields(record);
     return record;
   } catch {
     const example = FORMS.get(wanted)?.[0] ?? "c0ffee";

@@ -8,7 +8,7 @@ export const DESKTOP = { width: 1280, height: 800 };
 export const PHONE = { width: 390, height: 844 };
 
 /** The Chromium on PATH, with its own calls to the outside turned off. */
-export function launchBrowser(): Promise<Browser> {
+export function launchBrowser(flags: string[] = []): Promise<Browser> {
   const executablePath = (process.env.PATH ?? "")
     .split(delimiter)
     .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)))
@@ -17,7 +17,7 @@ export function launchBrowser(): Promise<Browser> {
   const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"];
   // No name resolves but loopback's, so a test cannot reach another host.
   const resolver = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost";
-  return chromium.launch({ executablePath, args: [...quiet, resolver] });
+  return chromium.launch({ executablePath, args: [...quiet, resolver, ...flags] });
 }
 
 /** A page in a profile of its own. `errors` collects what its console shows in red, policy violations included. */
