@@ -36,16 +36,22 @@ const CALL_REFUSALS: Refusals = {
 
 /** Why the calls would fail if they were made now. Nothing if they would all succeed. */
 export async function whyCallsFail(dao: DaoContracts, calls: readonly Call[]): Promise<ProposalWarning | undefined> {
-  const fault = await (dao.polls ? faultInOrder(dao, calls) : faultOneByOne(dao, calls));
   const meanings = calls.map((call) => meaningOf(dao, call));
+  for (const safe of new Set(meanings.flatMap((meaning) => meaning.safe ?? []))) {
+    if (await isModuleEnabled(dao.provider, safe, dao.address)) continue;
+    return { code: "would_revert", message: `${safe} is no Safe that has enabled this DAO as a module` };
+  }
+  const fault = await (dao.polls ? faultInOrder(dao, calls) : faultOneByOne(dao, calls));
   // Calls that are tried one by one each find the treasury full, so there a shortfall counts by itself.
   if (!fault && dao.polls) return undefined;
   const short = await shortfall(dao, meanings.slice(0, fault && fault.index + 1));
   if (short) return { code: "above_treasury", message: short };
   const meaning = fault && meanings[fault.index];
   if (!meaning) return undefined;
-  const message = `call ${fault.index + 1} of ${calls.length} fails: ${await causeOf(dao, meaning, fault.failure)}`;
-  return { code: "would_revert", message };
+  return {
+    code: "would_revert",
+    message: `call ${fault.index + 1} of ${calls.length} fails: ${causeOf(meaning, fault.failure)}`,
+  };
 }
 
 interface Fault {
@@ -80,8 +86,6 @@ async function faultOneByOne(dao: DaoContracts, calls: readonly Call[]): Promise
   const approved = new Set<string>();
   for (const [index, call] of calls.entries()) {
     const meaning = meaningOf(dao, call);
-    if (meaning.safe && !(await isModuleEnabled(dao.provider, meaning.safe, dao.address)))
-      return { index, failure: "0x" };
     const failure = approved.has(call.to) ? undefined : await revertOf(dao, { ...call, from: dao.address });
     if (failure !== undefined) return { index, failure };
     if ("spender" in meaning) approved.add(meaning.spender);
@@ -118,11 +122,7 @@ async function heldBy(
   return (await readAssets(provider, [asset], holder))[0];
 }
 
-async function causeOf(dao: DaoContracts, meaning: Meaning, failure: string): Promise<string> {
-  const { safe } = meaning;
-  if (safe && !(await isModuleEnabled(dao.provider, safe, dao.address))) {
-    return `${safe} is no Safe that has enabled this DAO as a module`;
-  }
+function causeOf(meaning: Meaning, failure: string): string {
   if (meaning.act === "cancel") return "that proposal has been executed, canceled or has expired, or does not exist";
   if (failure !== "0x") return explainRevert(failure, CALL_REFUSALS).message;
   const isEther = meaning.act === "pay" && meaning.asset === undefined && meaning.to !== ZeroAddress;

@@ -63,10 +63,10 @@ function requireVoter(
   account: string,
   change: boolean,
 ): Member {
-  const { state, opensAt, viewer, roll } = proposal;
-  if (state === "pending")
-    throw new LoIError("voting_not_open", `the vote has not started yet; it opens at ${opensAt.toISOString()}`);
-  if (state !== "active") throw new LoIError("voting_closed", `the vote is over: the proposal is ${state}`);
+  const { state, viewer, roll } = proposal;
+  // A vote that is pending in the latest block may be open in the next, so that is left to the contract.
+  if (state !== "active" && state !== "pending")
+    throw new LoIError("voting_closed", `the vote is over: the proposal is ${state}`);
   if (viewer?.status === "voted" && !change) {
     const advice = dao.polls === undefined ? "" : "; the vote can be changed until the end";
     throw new LoIError("already_voted", `${account} has voted on this proposal already${advice}`);
