@@ -17,7 +17,7 @@ export function define(command: Command): void {
 
 async function run({ card }: { card?: boolean }): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), "loi-demo-"));
-  const devnet = new Devnet({ folder, threshold: 2, count: 3, port: 0 });
+  const devnet = new Devnet({ folder, threshold: 2, count: 3, port: 0, report: note });
   const stopped = stopRequested().then(() => Promise.reject(new LoIError("cancelled", "the demo was stopped")));
   const tell = async (): Promise<void> => {
     note("starting a chain, three nodes and stand-ins for the login providers, all on this machine…");

@@ -17,6 +17,8 @@ describe("loi demo", function () {
       /Node 1 is killed/,
       /Carol still joins .* gas/,
       /Bob votes .* gas/,
+      /Carol joined after it was made, and her vote counts .* gas/,
+      /it has passed: 3 for, 0 against/,
       /The treasury paid 2\.0 ether, and holds 8\.0/,
       /Alice sees erin@oldcrypto\.com/,
       /Erin casts a secret ballot .* gas\nErin changes hers .* gas/,

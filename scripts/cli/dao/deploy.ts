@@ -16,11 +16,13 @@ import { whyNotOffered } from "../../../client/dao/issuable";
 import { isPseudonymous, requireName } from "../../../client/dao/policy";
 import { afterSending } from "../../../client/dao/send";
 import { describeRules, describeVoting } from "../../../client/dao/settings";
+import { printable } from "../../../client/encoding/text";
 import { messageOf } from "../../../client/errors";
 import { domainOf } from "../../../client/identity/email";
 import { Identity } from "../../../client/identity/identity";
 import { aliasWarning } from "../../../client/identity/near-match";
 import { whyNotVouched } from "../../../client/login/issuable";
+import { Relayer } from "../../../client/relayer/client";
 import { givenAccount, payingAccount } from "../support/chain";
 import { withExamples } from "../support/examples";
 import { addTokenOption } from "../support/keys";
@@ -133,7 +135,11 @@ async function deploy(flags: DeployFlags): Promise<void> {
   if (founder) note(`${founder.token.identity.subject} is its first member`);
   else if (file.factory !== undefined)
     note("loi dao list will not show it: that takes a founder, who deploys with --join");
-  // The DAO stands, whether or not its rules can be read back.
+  // The DAO stands, whether or not these can be read.
+  const sponsor = await (file.relayer
+    ? new Relayer(file.relayer).wouldPay({ dao: address }).catch(() => undefined)
+    : undefined);
+  if (sponsor?.pays === false) note(`its members will need ether: ${printable(sponsor.message)}`);
   const status = await dao.status().catch(() => undefined);
   if (status) note(`${describeVoting(status)}\n${describeRules(status)}`);
   if (status?.minimumVotes === 1)
