@@ -2,23 +2,26 @@
 pragma solidity ^0.8.28;
 
 import {BLS12381} from "../crypto/BLS12381.sol";
+import {KeptBytes} from "../dao/KeptBytes.sol";
 import {Committee, Committees} from "../network/Committees.sol";
 import {ILoIRegistry} from "../network/ILoIRegistry.sol";
 import {ILoIRecovery, Recoveries} from "../network/Recoveries.sol";
-import {G1Storage, StoredPoint} from "./G1Storage.sol";
 
 /// @title A network's ballot key, and the commitments of its shares in each epoch
 /// @notice The key is set once, by a quorum of the registry's operators, and never changes.
 /// @dev All points are in G1, in the EIP-2537 form. The key's image in G2 would open every ballot.
 abstract contract BallotKeys {
-    using G1Storage for StoredPoint;
-
     uint256 private constant POINT_BYTES = 128;
+
+    /// @dev The key is kept as code, which saves each ballot 3,600 gas over storage. This is the address of the first
+    /// contract that this one creates: the hash of its own address and the nonce 1, in RLP.
+    address private immutable _keyPlace = address(
+        uint160(uint256(keccak256(abi.encodePacked(hex"d694", this, hex"01"))))
+    );
 
     ILoIRegistry private _registry;
     /// @dev That of `_registry`, or zero if it is the network's first.
     uint64 private _recoveredAt;
-    StoredPoint private _key;
     mapping(uint32 epoch => bytes) private _commitments;
     mapping(uint32 epoch => mapping(address operator => bytes32)) private _attestations;
 
@@ -70,7 +73,7 @@ abstract contract BallotKeys {
         bytes calldata first = commitments[:POINT_BYTES];
         bytes memory key = ballotKey();
         if (key.length == 0) {
-            _key.store(abi.decode(first, (uint256[4])));
+            KeptBytes.keep(first);
         } else if (keccak256(first) != keccak256(key)) {
             revert WrongBallotKey(first);
         }
@@ -99,7 +102,7 @@ abstract contract BallotKeys {
 
     /// @notice The key that ballots are encrypted to, or nothing while there is none.
     function ballotKey() public view returns (bytes memory) {
-        return _key.xLow == 0 && _key.yLow == 0 ? new bytes(0) : abi.encode(_ballotKey());
+        return KeptBytes.read(_keyPlace);
     }
 
     /// @notice An epoch's Feldman commitments, of which the first is the ballot key, or nothing.
@@ -109,7 +112,11 @@ abstract contract BallotKeys {
 
     /// @dev Reverts while there is no key.
     function _ballotKey() internal view returns (uint256[4] memory key) {
-        key = _key.load();
+        address place = _keyPlace;
+        // As `KeptBytes.read`, without its two copies. Where there is no code, this gives zeros.
+        assembly ("memory-safe") {
+            extcodecopy(place, key, 1, POINT_BYTES)
+        }
         if (key[1] == 0 && key[3] == 0) revert NoBallotKey();
     }
 

@@ -81,14 +81,16 @@ abstract contract Admissions is MemberRecords, IdentityTemplate {
         return standing == Standing.Unknown ? !hasList() : standing != Standing.Expelled;
     }
 
-    /// @dev A listed name is a whole address. It may hold `@`, since no one can choose a second name from a list.
+    /// @dev A listed name is a whole address, and was checked when it was listed. `_mayJoin` refuses any other.
     function _allowsName(bytes memory name, uint256 affixBytes) internal view override returns (bool) {
-        return hasList() ? affixBytes == 0 && Identities.isAddress(name) : super._allowsName(name, affixBytes);
+        return Identities.isName(name, affixBytes) || hasList();
     }
 
     /// @dev Expelling a name that no one can have, such as a whole address in place of its first part, would do nothing.
     function _checkedId(string memory name) private view returns (bytes32) {
-        if (!_allowsName(bytes(name), _identityParts().affixBytes)) revert InvalidName(name);
-        return keccak256(bytes(name));
+        (bytes memory text, uint256 affixBytes) = (bytes(name), _identityParts().affixBytes);
+        bool valid = hasList() ? affixBytes == 0 && Identities.isAddress(text) : Identities.isName(text, affixBytes);
+        if (!valid) revert InvalidName(name);
+        return keccak256(text);
     }
 }

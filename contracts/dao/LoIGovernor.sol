@@ -31,6 +31,7 @@ contract LoIGovernor is MemberGovernor {
     /// @notice Who makes a proposal, and how.
     /// @param name The proposer's as a member, or empty. It is kept with the proposal, so that lists need no logs.
     /// @param signature By the proposer (EIP-712). Empty if the proposer is the sender.
+    // solhint-disable-next-line gas-struct-packing
     struct Submission {
         bool secret;
         string name;
@@ -113,7 +114,7 @@ contract LoIGovernor is MemberGovernor {
             _describe(proposal, proposer),
             proposer
         );
-        polls.attach(proposalId, secret, proposerName, abi.encode(proposal, proposerName));
+        polls.keepContent(proposalId, secret, proposerName, abi.encode(proposal, proposerName));
         emit ProposalSealed(proposalId, proposal.year, proposal.month, proposal.envelope);
     }
 

@@ -2,6 +2,7 @@
 pragma solidity ^0.8.28;
 
 import {EIP712} from "@openzeppelin/contracts/utils/cryptography/EIP712.sol";
+import {MessageHashUtils} from "@openzeppelin/contracts/utils/cryptography/MessageHashUtils.sol";
 import {LogBlocks} from "../chain/LogBlocks.sol";
 import {ILoIVerifier} from "../crypto/ILoIVerifier.sol";
 import {AccountSignatures} from "./AccountSignatures.sol";
@@ -37,17 +38,18 @@ contract LoIMembership is Nameplates, LogBlocks {
     /// @inheritdoc ILoIMembership
     function join(Join calldata request) external {
         // The call comes after the changes of state, which a refusal undoes.
-        (bytes memory identity, bytes32 digest) = _admit(request);
+        (bytes memory identity, bytes32 digest) = _admit(request, _domainSeparatorV4());
         if (!verifier.verifySignature(identity, digest, request.signature)) revert InvalidSignature(identity);
     }
 
     /// @inheritdoc ILoIMembership
     function joinBatch(Join[] calldata requests) external {
         ILoIVerifier.SignedDigest[] memory batch = new ILoIVerifier.SignedDigest[](requests.length);
+        bytes32 domain = _domainSeparatorV4();
         for (uint256 i = 0; i < requests.length; ++i) {
             Join calldata request = requests[i];
             ILoIVerifier.SignedDigest memory signed = batch[i];
-            (signed.identity, signed.digest) = _admit(request);
+            (signed.identity, signed.digest) = _admit(request, domain);
             signed.signature = request.signature;
         }
         if (!verifier.verifyBatch(batch)) revert InvalidBatch();
@@ -77,7 +79,7 @@ contract LoIMembership is Nameplates, LogBlocks {
     }
 
     /// @dev Does all of a join but for checking the token's signature, and returns whose it must be, and over what.
-    function _admit(Join calldata request) private returns (bytes memory identity, bytes32 digest) {
+    function _admit(Join calldata request, bytes32 domain) private returns (bytes memory identity, bytes32 digest) {
         uint256 month = Months.requireCurrent(request.year, request.month);
         bytes calldata name = bytes(request.name);
         identity = _identity(name, month);
@@ -85,7 +87,7 @@ contract LoIMembership is Nameplates, LogBlocks {
         if (!_mayJoin(id)) revert NotAdmitted(string(name));
         uint32 nonce = _bind(id, request.account, month);
         _announce(request, name, nonce == 0);
-        digest = _consented(request, id, nonce);
+        digest = _consented(request, id, nonce, domain);
     }
 
     function _announce(Join calldata request, bytes calldata name, bool first) private {
@@ -94,12 +96,16 @@ contract LoIMembership is Nameplates, LogBlocks {
     }
 
     /// @dev The request's EIP-712 hash. Reverts unless the account consents to it.
-    function _consented(Join calldata request, bytes32 id, uint32 nonce) private view returns (bytes32 digest) {
+    function _consented(
+        Join calldata request,
+        bytes32 id,
+        uint32 nonce,
+        bytes32 domain
+    ) private view returns (bytes32 digest) {
         (address account, uint48 deadline) = (request.account, request.deadline);
         if (block.timestamp > deadline) revert JoinExpired(deadline);
-        digest = _hashTypedDataV4(
-            keccak256(abi.encode(JOIN_TYPEHASH, id, account, request.year, request.month, nonce, deadline))
-        );
+        digest = keccak256(abi.encode(JOIN_TYPEHASH, id, account, request.year, request.month, nonce, deadline));
+        digest = MessageHashUtils.toTypedDataHash(domain, digest);
         // A request that carries a consent is judged by it alone, so that a relayer is never taken for the member.
         bytes calldata consent = request.consent;
         bool consents =

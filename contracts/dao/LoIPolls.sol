@@ -21,6 +21,8 @@ interface IBallotKey {
 /// governor share it. The functions in this file act on the caller's own rules and polls, and so need no other check.
 contract LoIPolls is PollVoting {
     /// @notice What a governor tells of a new proposal.
+    /// @param onlyCancels Whether it does nothing but cancel other proposals.
+    // solhint-disable-next-line gas-struct-packing
     struct Opening {
         ILoIMembership membership;
         address proposer;
@@ -28,6 +30,7 @@ contract LoIPolls is PollVoting {
         uint256 closesAt;
         uint8 quorumPercent;
         uint32 minimumVotes;
+        bool onlyCancels;
     }
 
     uint256 private constant MAX_DELAY = 365 days;
@@ -72,16 +75,18 @@ contract LoIPolls is PollVoting {
         Poll storage poll = _poll(msg.sender, proposalId);
         (poll.membership, poll.openRoll) = (membership, rules.openRoll);
         (poll.opensAt, poll.closesAt) = (uint40(opening.opensAt), uint40(opening.closesAt));
-        (poll.snapshot, poll.latestNonce) = (uint40(block.timestamp), latestNonce);
+        (poll.votingDelay, poll.latestNonce) = (uint32(opening.opensAt - block.timestamp), latestNonce);
         (poll.quorumPercent, poll.minimumVotes) = (opening.quorumPercent, opening.minimumVotes);
-        (poll.base, poll.executionDelay) = (uint32(membership.liveCount()), rules.executionDelay);
+        (poll.base, poll.onlyCancels) = (uint32(membership.liveCount()), opening.onlyCancels);
+        // If a cancellation waited as long as the proposal that it is to stop, it would always come too late.
+        if (!opening.onlyCancels) poll.executionDelay = rules.executionDelay;
         poll.proposer = membership.memberByAccount(opening.proposer).id;
         if (rules.secretOnly) _makeSecret(poll, proposalId);
     }
 
     /// @notice Follows `open` for an encrypted proposal. It keeps the content, so that lists need no logs.
     /// @param name The proposer's, or empty.
-    function attach(uint256 proposalId, bool secret, string calldata name, bytes calldata content) external {
+    function keepContent(uint256 proposalId, bool secret, string calldata name, bytes calldata content) external {
         Poll storage poll = _poll(msg.sender, proposalId);
         if (bytes(name).length != 0 && keccak256(bytes(name)) != poll.proposer) revert WrongName(name);
         if (content.length <= MAX_CONTENT_BYTES) poll.content = KeptBytes.keep(content);
@@ -99,6 +104,8 @@ contract LoIPolls is PollVoting {
     function noteExecution(uint256 proposalId) external {
         Poll storage poll = _poll(msg.sender, proposalId);
         (poll.executedAt, poll.executedBlock) = (uint40(block.timestamp), uint48(_logBlock()));
+        // A cancellation can be executed during its vote, which ends the vote.
+        if (poll.closesAt >= block.timestamp) poll.closesAt = uint40(block.timestamp - 1);
     }
 
     /// @notice Reverts if too few can vote for a proposal of the caller ever to pass.

@@ -148,7 +148,7 @@ abstract contract MemberGovernor is MemberVotes, LogBlocks {
         address proposer
     ) internal override returns (uint256 proposalId) {
         proposalId = super._propose(targets, values, calldatas, description, proposer);
-        _index(proposalId, proposer);
+        _index(proposalId, proposer, _onlyCancels(targets, calldatas));
     }
 
     function _getVotes(address account, uint256 timepoint, bytes memory) internal view override returns (uint256) {
@@ -157,7 +157,7 @@ abstract contract MemberGovernor is MemberVotes, LogBlocks {
     }
 
     /// @dev The polls refuse a proposer who is not a live member.
-    function _index(uint256 proposalId, address proposer) private {
+    function _index(uint256 proposalId, address proposer, bool onlyCancels) private {
         uint32 latestNonce = polls.open(
             proposalId,
             LoIPolls.Opening({
@@ -166,7 +166,8 @@ abstract contract MemberGovernor is MemberVotes, LogBlocks {
                 opensAt: super.proposalSnapshot(proposalId),
                 closesAt: proposalDeadline(proposalId),
                 quorumPercent: _settings.quorumPercent,
-                minimumVotes: _settings.minimumVotes
+                minimumVotes: _settings.minimumVotes,
+                onlyCancels: onlyCancels
             })
         );
         _ids.push(proposalId);
@@ -184,6 +185,13 @@ abstract contract MemberGovernor is MemberVotes, LogBlocks {
         }
         _settings = next;
         emit SettingsChanged(delay, period, percent, next.minimumVotes);
+    }
+
+    function _onlyCancels(address[] memory targets, bytes[] memory calldatas) private view returns (bool) {
+        for (uint256 i = 0; i < targets.length; ++i) {
+            if (targets[i] != address(this) || bytes4(calldatas[i]) != this.cancelProposal.selector) return false;
+        }
+        return true;
     }
 
     function _entryOf(uint256 proposalId) private view returns (Entry memory entry) {

@@ -112,7 +112,8 @@ abstract contract MemberRecords is ILoIRoster {
         (shown, nonce) = (record.month, record.nonce);
         if (month < shown) revert TokenSuperseded(shown / 12, uint8((shown % 12) + 1));
         if (nonce != 0 && _isLive(record)) _roll.remove(shown);
-        _roll.add(month, _validityMonths());
+        if (month > _roll.newestMonth) _roll.begin(month, _validityMonths());
+        _roll.add(month);
 
         bytes32 holder = _liveId(account);
         if (holder != 0) {
@@ -123,7 +124,7 @@ abstract contract MemberRecords is ILoIRoster {
             // A lapsed member's account may have passed to someone else.
             if (nonce != 0 && _ids[record.account] == id) delete _ids[record.account];
             _ids[account] = id;
-            _records[id] = Record(account, uint16(month), _nextNonce(record), uint40(block.timestamp), Standing.Joined);
+            _rebind(record, account, uint16(month), Standing.Joined);
         }
     }
 
@@ -132,14 +133,16 @@ abstract contract MemberRecords is ILoIRoster {
         Record storage record = _records[id];
         if (record.standing == Standing.Joined) {
             if (_isLive(record)) _roll.remove(record.month);
-            (record.nonce, record.since) = (_nextNonce(record), uint40(block.timestamp));
-        }
-        record.standing = standing;
+            _rebind(record, record.account, record.month, standing);
+        } else record.standing = standing;
     }
 
     /// @dev Counts a first join, and returns its number and the block of the one before it.
     function _countName(uint256 blockNumber) internal returns (uint32 number, uint48 previousBlock) {
-        (number, previousBlock) = (_roll.names + 1, _roll.latestBlock);
+        // There are no more names than nonces.
+        unchecked {
+            (number, previousBlock) = (_roll.names + 1, _roll.latestBlock);
+        }
         (_roll.names, _roll.latestBlock) = (number, uint48(blockNumber));
     }
 
@@ -156,10 +159,12 @@ abstract contract MemberRecords is ILoIRoster {
     /// @dev How many months a join covers.
     function _validityMonths() internal view virtual returns (uint256);
 
-    /// @dev Takes the nonce for what replaces the record's binding, and remembers that binding.
-    function _nextNonce(Record storage record) private returns (uint32 next) {
-        next = ++_roll.latestNonce;
+    /// @dev Gives the record the next nonce, and remembers the binding that it had.
+    function _rebind(Record storage record, address account, uint16 month, Standing standing) private {
+        uint32 next = ++_roll.latestNonce;
         if (record.nonce != 0) _replaced[next] = Replaced(record.nonce, uint48(_expiry(record)));
+        record.standing = standing;
+        (record.account, record.month, record.nonce, record.since) = (account, month, next, uint40(block.timestamp));
     }
 
     function _isLive(Record storage record) private view returns (bool) {

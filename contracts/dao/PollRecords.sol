@@ -2,6 +2,7 @@
 pragma solidity ^0.8.28;
 
 import {IGovernor} from "@openzeppelin/contracts/governance/IGovernor.sol";
+import {Hashes} from "@openzeppelin/contracts/utils/cryptography/Hashes.sol";
 import {Math} from "@openzeppelin/contracts/utils/math/Math.sol";
 import {ILoIBallotBox} from "../ballots/ILoIBallotBox.sol";
 import {ILoIMembership} from "./ILoIMembership.sol";
@@ -17,10 +18,12 @@ abstract contract PollRecords {
     /// @param ballotBox Zero unless the poll is secret.
     /// @param closesAt The last second in which a vote is taken.
     /// @param executableAt The first second in which it can be executed, if it passes. Zero while it lacks a tally.
+    /// It is `opensAt` for a proposal that only cancels others, while more than half of its base is for it.
     /// @param expiresAt The first second in which it no longer can. While it lacks a tally, the deadline for that.
     /// @param latestVoteBlock The block of the latest `Voted`.
     /// @param base The members who were live at the proposal, and each voter who was not.
     /// @param inFavour With `against` and `abstaining`, zero in a secret poll until its tally.
+    // solhint-disable-next-line gas-struct-packing
     struct Status {
         bytes32 proposer;
         bool openRoll;
@@ -42,7 +45,8 @@ abstract contract PollRecords {
         uint32 abstaining;
     }
 
-    /// @dev A vote reads the first two slots and writes the third, which is never empty.
+    /// @dev A secret vote touches the first two slots alone. A plain one also writes the third, which is never empty.
+    // solhint-disable-next-line gas-struct-packing
     struct Poll {
         ILoIMembership membership;
         uint40 opensAt;
@@ -51,17 +55,18 @@ abstract contract PollRecords {
         bool canceled;
         // Second slot
         ILoIBallotBox ballotBox;
-        uint40 snapshot;
+        uint32 votingDelay;
         uint32 latestNonce;
-        uint8 quorumPercent;
-        // Third slot
         uint32 base;
+        // Third slot
+        uint8 quorumPercent;
         uint32 against;
         uint32 inFavour;
         uint32 abstaining;
         uint48 latestVoteBlock;
         uint32 minimumVotes;
         uint32 executionDelay;
+        bool onlyCancels;
         // The rest
         bytes32 proposer;
         address content;
@@ -86,7 +91,8 @@ abstract contract PollRecords {
         Status memory status = statusOf(dao, proposalId);
         if (status.canceled) return IGovernor.ProposalState.Canceled;
         if (block.timestamp < status.opensAt) return IGovernor.ProposalState.Pending;
-        if (block.timestamp <= status.closesAt) return IGovernor.ProposalState.Active;
+        if (block.timestamp <= status.closesAt && status.executableAt != status.opensAt)
+            return IGovernor.ProposalState.Active;
         bool expired = block.timestamp >= status.expiresAt;
         if (status.executableAt == 0) return expired ? IGovernor.ProposalState.Expired : IGovernor.ProposalState.Active;
         if (!passed) return IGovernor.ProposalState.Defeated;
@@ -115,13 +121,13 @@ abstract contract PollRecords {
     /// @notice Whether the member behind `account` has a vote on a proposal, cast or not.
     function mayVote(address dao, uint256 proposalId, address account) external view returns (bool eligible) {
         Poll storage poll = _poll(dao, proposalId);
-        if (poll.snapshot != 0) (, eligible, ) = _voter(poll, account);
+        if (poll.opensAt != 0) (, eligible, ) = _voter(poll, account);
     }
 
     /// @notice Whether the member behind `account` has voted on a proposal, with any account.
     function hasVoted(address dao, uint256 proposalId, address account) external view returns (bool) {
         Poll storage poll = _poll(dao, proposalId);
-        if (poll.snapshot == 0) return false;
+        if (poll.opensAt == 0) return false;
         (uint32 counter, ) = voteOf(dao, proposalId, poll.membership.memberByAccount(account).id);
         return counter != 0;
     }
@@ -150,7 +156,7 @@ abstract contract PollRecords {
     /// @notice A poll's times, quorum and counts.
     function statusOf(address dao, uint256 proposalId) public view returns (Status memory status) {
         Poll storage poll = _poll(dao, proposalId);
-        if (poll.snapshot == 0) return status;
+        if (poll.opensAt == 0) return status;
         (status.proposer, status.openRoll, status.canceled) = (poll.proposer, poll.openRoll, poll.canceled);
         (status.opensAt, status.closesAt) = (poll.opensAt, poll.closesAt);
         (status.executedAt, status.executedBlock) = (poll.executedAt, poll.executedBlock);
@@ -161,11 +167,15 @@ abstract contract PollRecords {
         uint48 decidedAt = _isSecret(poll) ? _readBox(status, pollId(dao, proposalId)) : _readCounts(status, poll);
         if (decidedAt != 0) status.executableAt = decidedAt + poll.executionDelay;
         status.expiresAt = (decidedAt != 0 ? status.executableAt : status.closesAt + 1) + LIFETIME;
+        // A cancellation races the proposal that it is to stop, so a majority of all members need not wait for the end.
+        bool carried = poll.inFavour > poll.base / 2 && poll.inFavour + poll.abstaining >= status.quorum;
+        if (poll.onlyCancels && carried) status.executableAt = status.opensAt;
     }
 
-    /// @notice The number of a secret poll's election in the ballot box, whose organiser is this contract.
+    /// @notice The number of a secret poll's election in the ballot box, whose organiser is this contract:
+    /// `keccak256(abi.encode(dao, proposalId))`.
     function pollId(address dao, uint256 proposalId) public pure returns (uint256) {
-        return uint256(keccak256(abi.encode(dao, proposalId)));
+        return uint256(Hashes.efficientKeccak256(bytes32(uint256(uint160(dao))), bytes32(proposalId)));
     }
 
     function _poll(address dao, uint256 proposalId) internal view returns (Poll storage) {
@@ -184,7 +194,12 @@ abstract contract PollRecords {
         address account
     ) internal view returns (bytes32 member, bool eligible, bool inBase) {
         bool isLive;
-        (member, isLive, inBase) = Voters.voterAt(poll.membership, account, poll.latestNonce, poll.snapshot);
+        (member, isLive, inBase) = Voters.voterAt(
+            poll.membership,
+            account,
+            poll.latestNonce,
+            poll.opensAt - poll.votingDelay
+        );
         eligible = poll.openRoll ? isLive : inBase;
     }
 

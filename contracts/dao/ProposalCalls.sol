@@ -2,6 +2,7 @@
 pragma solidity ^0.8.28;
 
 import {GovernorCountingSimple} from "@openzeppelin/contracts/governance/extensions/GovernorCountingSimple.sol";
+import {IERC20} from "@openzeppelin/contracts/token/ERC20/IERC20.sol";
 import {Address} from "@openzeppelin/contracts/utils/Address.sol";
 import {LoIPolls} from "./LoIPolls.sol";
 
@@ -56,7 +57,14 @@ abstract contract ProposalCalls is GovernorCountingSimple {
         if (target == address(polls)) return (false, answer);
         // solhint-disable-next-line avoid-low-level-calls
         (ok, answer) = target.call{value: value}(data);
-        // A Safe returns false when its payment fails. The proposal would be spent, with nothing paid.
-        if (ok && bytes4(data) == SAFE_MODULE_CALL && uint256(bytes32(answer)) != 1) return (false, "");
+        if (ok && _saysItFailed(bytes4(data), answer)) return (false, "");
+    }
+
+    /// @dev A Safe and some ERC-20s return false when a payment fails. The proposal would be spent, with nothing paid.
+    function _saysItFailed(bytes4 selector, bytes memory answer) private pure returns (bool) {
+        if (bytes32(answer) != 0) return false;
+        // Other ERC-20s, and NFTs, return nothing.
+        bool transfers = selector == IERC20.transfer.selector || selector == IERC20.transferFrom.selector;
+        return selector == SAFE_MODULE_CALL || (transfers && answer.length != 0);
     }
 }

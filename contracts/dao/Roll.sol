@@ -22,16 +22,29 @@ struct Roll {
 }
 
 /// @title The sizes of a roll's cohorts
-/// @dev Months are numbered as in `Months`. No lane overflows, since each join takes a 32-bit nonce.
+/// @dev Months are numbered as in `Months`.
 library Cohorts {
     uint256 private constant LANES = 4;
     uint256 private constant LANE_BITS = 32;
 
-    /// @notice Counts a member in the cohort of this month or the last.
+    /// @notice Makes `month` the newest, and moves the lanes along by the months that have passed.
     /// @param validity How many months a join covers.
-    function add(Roll storage roll, uint256 month, uint256 validity) internal {
-        if (month > roll.newestMonth) _begin(roll, month, validity);
-        roll.recent += uint128(1 << ((roll.newestMonth - month) * LANE_BITS));
+    function begin(Roll storage roll, uint256 month, uint256 validity) internal {
+        uint128 recent = roll.recent;
+        for (uint256 next = roll.newestMonth + 1; next <= month && recent != 0; ++next) {
+            // With a shorter validity, the cohort that loses its lane has lapsed and is never read again.
+            if (validity >= LANES) roll.older[next - LANES] = recent >> ((LANES - 1) * LANE_BITS);
+            recent <<= LANE_BITS;
+        }
+        (roll.newestMonth, roll.recent) = (uint16(month), recent);
+    }
+
+    /// @notice Counts a member in the cohort of the newest month, or of the one before.
+    function add(Roll storage roll, uint256 month) internal {
+        // No lane overflows, since each member takes a 32-bit nonce.
+        unchecked {
+            roll.recent += uint128(1 << ((roll.newestMonth - month) * LANE_BITS));
+        }
     }
 
     /// @notice Takes a member out of a cohort that has not lapsed.
@@ -47,15 +60,5 @@ library Cohorts {
             uint256 lane = roll.newestMonth - month;
             count += lane < LANES ? uint32(roll.recent >> (lane * LANE_BITS)) : roll.older[month];
         }
-    }
-
-    function _begin(Roll storage roll, uint256 month, uint256 validity) private {
-        uint128 recent = roll.recent;
-        for (uint256 next = roll.newestMonth + 1; next <= month && recent != 0; ++next) {
-            // With a shorter validity, the cohort that loses its lane has lapsed and is never read again.
-            if (validity >= LANES) roll.older[next - LANES] = recent >> ((LANES - 1) * LANE_BITS);
-            recent <<= LANE_BITS;
-        }
-        (roll.newestMonth, roll.recent) = (uint16(month), recent);
     }
 }

@@ -35,10 +35,12 @@ library DaoClones {
 
     /// @notice A part of the running clone's data.
     function read(uint256 start, uint256 length) internal view returns (bytes memory part) {
-        part = new bytes(length);
         // Solidity can only copy the whole code.
         assembly ("memory-safe") {
+            part := mload(0x40)
+            mstore(part, length)
             extcodecopy(address(), add(part, 32), add(DATA_OFFSET, start), length)
+            mstore(0x40, add(part, and(add(length, 63), not(31))))
         }
     }
 
