@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.28;
+
+/// Answers every call with the same bytes.
+contract Answering {
+    bytes private _answer;
+
+    constructor(bytes memory answer) {
+        _answer = answer;
+    }
+
+    fallback(bytes calldata) external returns (bytes memory) {
+        return _answer;
+    }
+}
+
+/// Pays as `transfer` does, with 2,300 gas.
+contract StingyPayer {
+    function pay(address to) external payable {
+        (bool ok, ) = to.call{value: msg.value, gas: 0}("");
+        require(ok);
+    }
+}
