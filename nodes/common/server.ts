@@ -1,8 +1,9 @@
 // What every JSON server of ours needs in production: TLS or a proxy, CORS, limits, probes, metrics and one error shape.
-import { createServer, type Server } from "node:http";
+import { createServer, type IncomingMessage, type Server } from "node:http";
 import { createServer as createTlsServer } from "node:https";
+import type { Duplex } from "node:stream";
 import cors from "cors";
-import express, { type Express, type RequestHandler, type Router } from "express";
+import express, { type Express, type Request, type RequestHandler, type Router } from "express";
 import { rateLimit } from "express-rate-limit";
 import helmet from "helmet";
 import { collectDefaultMetrics, Histogram, Registry } from "prom-client";
@@ -26,6 +27,10 @@ export interface Service {
   /** Throws a `LoIError` while the service cannot do its work. */
   checkReady?(): Promise<void> | void;
   metrics?: Registry;
+  /** For a service whose requests are large. */
+  receiveTimeoutMs?: number;
+  /** Takes a WebSocket connection. `address` is the client's, also behind a trusted proxy. */
+  upgrade?: (request: IncomingMessage, stream: Duplex, head: Buffer, address: string) => void;
 }
 
 export async function serve(settings: ServerSettings, service: Service): Promise<Listening> {
@@ -58,12 +63,20 @@ export async function serve(settings: ServerSettings, service: Service): Promise
     throw new LoIError("not_found", "there is no such route");
   });
   app.use(errorHandler(log, service.statuses));
-  return listen(serverFor(app, settings), settings.host, settings.port, STOP_GRACE_MS);
+  const server = serverFor(app, settings, service.receiveTimeoutMs);
+  const { upgrade } = service;
+  if (upgrade) {
+    server.on("upgrade", (request: IncomingMessage, stream: Duplex, head: Buffer) => {
+      // Express never sees such a request, but its prototype knows which proxies to believe.
+      upgrade(request, stream, head, (Object.setPrototypeOf(request, app.request) as Request).ip ?? "");
+    });
+  }
+  return listen(server, settings.host, settings.port, STOP_GRACE_MS);
 }
 
-function serverFor(app: Express, { tls }: ServerSettings): Server {
+function serverFor(app: Express, { tls }: ServerSettings, requestTimeout: number = RECEIVE_TIMEOUT_MS): Server {
   const options = {
-    requestTimeout: RECEIVE_TIMEOUT_MS,
+    requestTimeout,
     headersTimeout: RECEIVE_TIMEOUT_MS,
     keepAliveTimeout: KEEP_ALIVE_MS,
     connectionsCheckingInterval: 5000,

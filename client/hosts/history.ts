@@ -1,0 +1,30 @@
+// Paging back through several relays, each of which may hold other events and cut its pages where it likes.
+import type { Filter } from "nostr-tools/filter";
+import { MAX_LIMIT, newestFirst, type HostEvent } from "./wire";
+
+const PAGE = 100;
+
+/** Every stored event of the filter, once, newest first. `pagesOf` gives a page from each relay that answers. */
+export async function* walkBack(
+  filter: Filter,
+  pagesOf: (filter: Filter) => Promise<HostEvent[][]>,
+): AsyncGenerator<HostEvent, void> {
+  const seen = new Set<string>();
+  const usual = Math.max(1, Math.min(filter.limit ?? PAGE, MAX_LIMIT));
+  let [until, limit] = [filter.until, usual];
+  while (until === undefined || until >= (filter.since || 1)) {
+    const pages = (await pagesOf({ ...filter, until, limit })).filter((page) => page.length > 0);
+    if (pages.length === 0) return;
+    // Before the end of the page that reaches least far, its relay may have events that the others lack.
+    const horizon = Math.max(...pages.map((page) => Math.min(...page.map((event) => event.created_at))));
+    for (const event of pages.flat().sort(newestFirst)) {
+      if (event.created_at < horizon || seen.has(event.id)) continue;
+      seen.add(event.id);
+      yield event;
+    }
+    // A page can end within a second, so that second is asked for again, and with a longer page if it fills one.
+    if (horizon !== until) until = horizon;
+    else if (limit < MAX_LIMIT && pages.some((page) => page.length >= limit)) limit = MAX_LIMIT;
+    else [until, limit] = [horizon - 1, usual];
+  }
+}
