@@ -3,7 +3,7 @@ import { z } from "zod";
 import { LoIError } from "../errors";
 import { call, requireSecureUrl, type Fetch, type Reply } from "../http/fetch";
 import { backoff } from "./time";
-import { isRateLimit, type RpcError } from "./wording";
+import { isAboutBatch, isRateLimit, type RpcError } from "./wording";
 
 const FIRST_BATCH_LIMIT = 10;
 const MAX_BATCH_BYTES = 512 * 1024;
@@ -102,7 +102,7 @@ export class Endpoint {
       const answer = answerSchema.safeParse(item).data;
       return answer && "error" in answer ? [answer.error] : [];
     });
-    const aboutBatch = batch.length > 1 && errors.some(({ message }) => /batch/i.test(message));
+    const aboutBatch = batch.length > 1 && errors.some(isAboutBatch);
     const limited = !aboutBatch && (reply.status === 429 || errors.some(isRateLimit));
     if (limited) this.#rest(reply);
     else this.#limitedInARow = 0;

@@ -3,7 +3,7 @@ import { isError, type ErrorDescription, type Interface } from "ethers";
 import { quote } from "../encoding/text";
 import { LoIError, messageOf } from "../errors";
 import { wordsOf } from "./transport";
-import { callFailed, isVerdict, NO_FUNDS, NONCE_USED, UNDERPRICED } from "./wording";
+import { callFailed, isVerdict, lacksFunds, NONCE_USED, UNDERPRICED } from "./wording";
 
 export type Explanation = [code: string, message: string];
 
@@ -71,7 +71,7 @@ export function explainFailure(error: unknown, refusals?: Refusals, account: str
     return new LoIError(...(refusals?.noContract ?? plain));
   }
   const message = reasonOf(error);
-  if (isError(error, "INSUFFICIENT_FUNDS") || NO_FUNDS.test(message)) {
+  if (isError(error, "INSUFFICIENT_FUNDS") || lacksFunds({ message })) {
     const advice = refusals?.fundingAdvice ?? "fund it and try again";
     return new LoIError("insufficient_funds", `${account} has too little ether; ${advice}`);
   }

@@ -24,8 +24,10 @@ export function gasLimitFor(estimate: bigint, spare: bigint = 0n): bigint {
 export async function goingFees(provider: Provider): Promise<{ fees: Fees; lowest: bigint }> {
   const { gasPrice, maxFeePerGas, maxPriorityFeePerGas } = await provider.getFeeData();
   if (maxFeePerGas !== null && maxPriorityFeePerGas !== null) {
-    // ethers offers twice the base fee, and the tip.
-    return { fees: { maxFeePerGas, maxPriorityFeePerGas }, lowest: (maxFeePerGas - maxPriorityFeePerGas) / 2n };
+    // ethers offers twice the base fee and a tip. Told no tip, it guesses 1 gwei, which is far too much for a rollup.
+    const lowest = (maxFeePerGas - maxPriorityFeePerGas) / 2n;
+    const tip = least(maxPriorityFeePerGas, gasPrice ?? maxPriorityFeePerGas);
+    return { fees: { maxFeePerGas: 2n * lowest + tip, maxPriorityFeePerGas: tip }, lowest };
   }
   // ethers hides the failure of this call.
   if (gasPrice === null) throw new LoIError("unreachable", "the RPC endpoint gave no gas price");

@@ -10,8 +10,11 @@ const CALL_FAILED =
   /revert|out ?of ?gas|gas required exceeds|invalid (opcode|jump)|stack (under|over)flow|EVM error|VM (execution|exception)/i;
 const POOL_REFUSED =
   /nonce|underpriced|intrinsic gas|gas limit|base ?fee|fee ?cap|gas price|(fee|tip) .*too low|oversized|invalid (sender|chain)|replay-protected|transaction type/i;
+const RATE_LIMITED = /rate.?limit|too many requests|request (limit|rate)|per second|capacity/i;
+const NO_SUCH_BLOCK =
+  /(header|block)\b.*\bnot (be )?found|unknown block|invalid block tag|BlockOutOfRange|beyond (the )?current head|after last accepted|finalized data/i;
+const NO_FUNDS = /insufficient funds|enough funds|exceeds (the )?balance/i;
 
-export const NO_FUNDS = /insufficient funds|enough funds|exceeds (the )?balance/i;
 export const ALREADY_KNOWN = /already ?(known|imported|exists)|known transaction/i;
 export const NONCE_USED = /nonce.*(too low|already been used)|old ?nonce/i;
 export const UNDERPRICED = /replacement.*(underpriced|too low)|replacement ?not ?allowed/i;
@@ -29,18 +32,29 @@ export function isVerdict(method: string, error: RpcError): boolean {
   if (/^eth_send(Raw)?Transaction$/.test(method) && (POOL_REFUSED.test(message) || ALREADY_KNOWN.test(message))) {
     return true;
   }
-  return callFailed(error) || NO_FUNDS.test(message);
+  return callFailed(error) || lacksFunds(error);
 }
 
-export function isRateLimit({ code, message }: RpcError): boolean {
-  return code === 429 || /rate.?limit|too many requests|request (limit|rate)|per second|capacity/i.test(message);
+/** A contract's reason for reverting can hold any words, and must not pass for the endpoint's. */
+function endpointSays(error: RpcError, words: RegExp): boolean {
+  return !callFailed(error) && words.test(error.message);
+}
+
+export function isRateLimit(error: RpcError): boolean {
+  return error.code === 429 || endpointSays(error, RATE_LIMITED);
+}
+
+export function isAboutBatch(error: RpcError): boolean {
+  return endpointSays(error, /batch/i);
 }
 
 /** The server that answered has not got the block yet. */
-export function lacksBlock({ message }: RpcError): boolean {
-  return /(header|block)\b.*\bnot (be )?found|unknown block|invalid block tag|BlockOutOfRange|beyond (the )?current head|after last accepted|finalized data/i.test(
-    message,
-  );
+export function lacksBlock(error: RpcError): boolean {
+  return endpointSays(error, NO_SUCH_BLOCK);
+}
+
+export function lacksFunds(error: RpcError): boolean {
+  return !/revert/i.test(error.message) && NO_FUNDS.test(error.message);
 }
 
 /** The endpoint will never serve this request as it stands. */

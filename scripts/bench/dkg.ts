@@ -9,7 +9,7 @@ import { Wallet, type Provider } from "ethers";
 import { LoIDkg__factory } from "../../client/abi/factories/contracts/network/LoIDkg__factory";
 import { PHASES, type Plan } from "../../client/dkg/round";
 import { deployKeylessRegistry } from "../../client/network/deploy";
-import { connectRpc } from "../../client/network/rpc";
+import { connectRpc } from "../../client/chain";
 import { writeJson } from "../../nodes/common/files";
 import { startChain } from "../../nodes/dev/chain";
 import { print, printTable } from "../cli/support/output";

@@ -6,7 +6,7 @@ import { expect } from "chai";
 import { decodeQR } from "qr/decode.js";
 import { toHex, utf8 } from "../../client/encoding/bytes";
 import { ZoneId } from "../../client/names";
-import { connectRpc } from "../../client/network/rpc";
+import { connectRpc } from "../../client/chain";
 import { dnsServer, soa } from "../nodes/dns/support";
 import { loi, loiOk, scratch, startLoi } from "../support/cli";
 import { launchBrowser } from "./support/browser";

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { JsonRpcProvider, parseEther, Wallet } from "ethers";
+import { Interface, JsonRpcProvider, parseEther, Wallet } from "ethers";
 import { connectRpc, explained, readAfter, watchBlocks } from "../../../client/chain";
 import { rejects } from "../../support/errors";
 import { REVERTER, useFronts } from "./support";
@@ -79,6 +79,18 @@ describe("a provider for hosted endpoints", () => {
       "unreachable",
       /endpoint at 127.* failed: "internal error"/,
     );
+  });
+
+  it("does not take a contract's words for the endpoint's", async () => {
+    const { provider, asked } = await world.behind();
+    const to = Wallet.createRandom().address;
+    await world.send("hardhat_setCode", to, REVERTER);
+    const reasons = ["rate limit", "block not found", "bad batch"];
+    const calls = reasons.map((reason) =>
+      provider.call({ to, data: new Interface([]).encodeErrorResult("Error", [reason]) }),
+    );
+    expect(await Promise.all(calls.map((call) => call.catch(({ reason }) => reason)))).to.deep.equal(reasons);
+    expect(asked("eth_call")).to.have.length(3);
   });
 
   it("keeps a key out of errors when the endpoint quotes its own URL", async () => {

@@ -97,6 +97,23 @@ describe("sending a transaction", () => {
     expect(await provider.getBalance(payment.to)).to.equal(1n);
   });
 
+  it("outbids a transaction that has been stuck for a minute", async () => {
+    await world.send("evm_setAutomine", false);
+    const [told, { now }] = [[], Date];
+    const sending = sendTransaction(world.chain.wallet(1), payment, { onSent: (hash) => told.push(hash) });
+    await until(() => told.length === 1);
+    Date.now = () => now() + 60_000;
+    await until(async () => told.length === 2 && (await pending())[0] === told[1]).finally(() => (Date.now = now));
+    await world.send("evm_mine");
+    expect([(await sending).hash, await paid()]).to.deep.equal([told[1], 1n]);
+  });
+
+  it("tips no more than the gas price where the endpoint names no tip", async () => {
+    const edit = ({ method }, result) => ({ eth_maxPriorityFeePerGas: "none", eth_gasPrice: "0x10" })[method] ?? result;
+    const { hash } = await sendTransaction((await world.behind({ edit })).signer, payment);
+    expect((await world.chain.provider.getTransaction(hash)).maxPriorityFeePerGas).to.equal(16n);
+  });
+
   it("puts a revert in the feature's words, before sending and after", async () => {
     const abi = new Interface(["error Closed(uint8 day)", "error Other(uint8 day)"]);
     const refusals: any = {

@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { expect } from "chai";
 import { call, isSecureUrl } from "../../../client/http/fetch";
-import { connectRpc } from "../../../client/network/rpc";
+import { connectRpc } from "../../../client/chain";
 import { listen } from "../../../nodes/common/listen";
 import { rejects } from "../../support/errors";
 
