@@ -41,3 +41,19 @@ export function withoutEns(): Plugin {
       id === `\0${name}` ? `export function ens_normalize() { throw new Error("ENS names are not read"); }` : undefined,
   };
 }
+
+/** The library reaches its heavy parts through one file of static imports. Here they become dynamic ones. */
+export function onDemand(): Plugin {
+  return {
+    name: "on-demand",
+    enforce: "pre",
+    transform(code, id) {
+      if (!id.endsWith("/client/dao/on-demand.ts")) return undefined;
+      const imports = [...code.matchAll(/^import \* as (\w+) from ("[^"]+");$/gm)];
+      return imports.reduce(
+        (text, [line, name, path]) => text.replace(line, "").replace(`Promise.resolve(${name})`, `import(${path})`),
+        code,
+      );
+    },
+  };
+}

@@ -1,6 +1,6 @@
 import { defineConfig } from "vite";
 import policy from "./policy.json" with { type: "json" };
-import { withoutEns, withoutUnusedBytecode, withoutUnusedModules } from "./slim.mjs";
+import { onDemand, withoutEns, withoutUnusedBytecode, withoutUnusedModules } from "./slim.mjs";
 
 const here = (path: string): string => `${import.meta.dirname}/${path}`;
 
@@ -8,7 +8,12 @@ export default defineConfig({
   root: here("."),
   base: "./",
   logLevel: "warn",
-  resolve: { alias: [{ find: /^league-of-identity(\/\w+)?$/, replacement: `${here("..")}$1/index.ts` }] },
+  resolve: {
+    alias: [
+      { find: /^league-of-identity(\/\w+)?$/, replacement: `${here("..")}$1/index.ts` },
+      { find: "libphonenumber-js/min", replacement: here("app/phones.ts") },
+    ],
+  },
   build: {
     outDir: here("../../dist/web"),
     emptyOutDir: true,
@@ -23,6 +28,7 @@ export default defineConfig({
     withoutUnusedModules(here("")),
     withoutUnusedBytecode(),
     withoutEns(),
+    onDemand(),
     {
       // licenses.txt lists only packages with code in the bundle.
       name: "font-license",

@@ -16,6 +16,9 @@ export interface App {
   session: Session;
 }
 
+/** Reads within this time are of one block, which saves asking for the latest. The visitor's own actions show at once. */
+const REUSE_HEAD_MS = 10_000;
+
 export const AppContext = createContext<App | undefined>(undefined);
 
 /** The app. The component renders again when anything stored changes, also in another tab. */
@@ -41,7 +44,7 @@ export async function openApp(): Promise<App> {
   const bytes = new Uint8Array(await response.arrayBuffer());
   // Windows PowerShell saves redirected output as UTF-16.
   const text = new TextDecoder(bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8").decode(bytes);
-  const network = await Network.from(text);
+  const network = await Network.from(text, { reuseHeadMs: REUSE_HEAD_MS });
   const file = JSON.parse(text, (_name, value: unknown) =>
     typeof value === "string" ? value.trim() : value,
   ) as NetworkFile;

@@ -24,14 +24,21 @@ export interface LoadOptions {
   revision?: unknown;
 }
 
+export interface Refreshable<T> extends Loaded<T> {
+  /** Loads again, and settles once the result is there. */
+  refresh: () => Promise<void>;
+}
+
 /** Runs `load` now and whenever `inputs` change. A result for earlier inputs is never shown. */
-export function useLoad<T>(load: () => Promise<T>, inputs: unknown[], options: LoadOptions = {}): Loaded<T> {
+export function useLoad<T>(load: () => Promise<T>, inputs: unknown[], options: LoadOptions = {}): Refreshable<T> {
   const [state, setState] = useState<{ inputs: unknown[]; value?: T; error?: unknown }>();
   const [attempt, reload] = useCounter();
+  const waiting = useRef<(() => void)[]>([]);
   const matches = (other: unknown[]): boolean => other.every((input, i) => Object.is(input, inputs[i]));
   useEffect(() => {
     let wanted = true;
     let timer: number | undefined;
+    const answered = waiting.current.length;
     const run = async (first: boolean): Promise<void> => {
       try {
         if (first || !document.hidden) {
@@ -42,6 +49,7 @@ export function useLoad<T>(load: () => Promise<T>, inputs: unknown[], options: L
         if (wanted)
           setState((last) => ({ inputs, error, value: last && matches(last.inputs) ? last.value : undefined }));
       }
+      if (wanted && first) for (const settle of waiting.current.splice(0, answered)) settle();
       if (wanted && options.everyMs) timer = window.setTimeout(() => void run(false), options.everyMs);
     };
     void run(true);
@@ -50,7 +58,8 @@ export function useLoad<T>(load: () => Promise<T>, inputs: unknown[], options: L
       clearTimeout(timer);
     };
   }, [...inputs, attempt, options.revision]);
-  return state && matches(state.inputs) ? { value: state.value, error: state.error, reload } : { reload };
+  const refresh = (): Promise<void> => new Promise((settle) => (waiting.current.push(settle), reload()));
+  return { ...(state && matches(state.inputs) && { value: state.value, error: state.error }), reload, refresh };
 }
 
 export interface Action {

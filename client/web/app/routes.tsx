@@ -1,14 +1,16 @@
 import type { VNode } from "preact";
 import { NotFoundPage } from "../pages/not-found";
 import { lazy } from "./lazy";
+import { withPhoneNumbers } from "./phones";
 import type { Route } from "./route";
 
 const HomePage = lazy(async () => (await import("../pages/home")).HomePage);
 const LoginPage = lazy(async () => (await import("../login/page")).LoginPage);
 const AccountPage = lazy(async () => (await import("../pages/account")).AccountPage);
-const CreatePage = lazy(async () => (await import("../dao/create")).CreatePage);
+const CreatePage = lazy(async () => (await import("../dao/create/page")).CreatePage);
 const DaoPage = lazy(async () => (await import("../dao/page")).DaoPage);
-const ToolsPage = lazy(async () => (await import("../tools/page")).ToolsPage);
+const WalletPage = lazy(async () => (await withPhoneNumbers(import("../money/page"))).WalletPage);
+const ToolsPage = lazy(async () => (await withPhoneNumbers(import("../tools/page"))).ToolsPage);
 const ProfilePage = lazy(async () => (await import("../profile/page")).ProfilePage);
 const NetworkPage = lazy(async () => (await import("../pages/network")).NetworkPage);
 
@@ -24,6 +26,8 @@ export function pageFor(route: Route): VNode {
       return <CreatePage />;
     case "dao":
       return <DaoPage route={route} />;
+    case "wallet":
+      return <WalletPage />;
     case "tools":
       return <ToolsPage tool={route.path[1]} />;
     case "profile":

@@ -1,3 +1,4 @@
+import type { NetworkFile } from "league-of-identity";
 import type { VNode } from "preact";
 import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
 import logo from "../logo.svg";
@@ -9,10 +10,11 @@ import { speedUp, useApp } from "./context";
 import { loginLink, useRoute, type Route } from "./route";
 import { pageFor } from "./routes";
 
-const SECTIONS: { label: string; icon: IconName; href: string; roots: string[] }[] = [
+const SECTIONS: { label: string; icon: IconName; href: string; roots: string[]; needs?: keyof NetworkFile }[] = [
   { label: "DAOs", icon: "people", href: "#/", roots: ["", "dao", "new"] },
+  { label: "Wallet", icon: "wallet", href: "#/wallet", roots: ["wallet"], needs: "accounts" },
   { label: "Tools", icon: "lock", href: "#/tools", roots: ["tools"] },
-  { label: "Profile", icon: "person", href: "#/profile", roots: ["profile"] },
+  { label: "Profile", icon: "person", href: "#/profile", roots: ["profile"], needs: "names" },
   { label: "Network", icon: "nodes", href: "#/network", roots: ["network"] },
 ];
 
@@ -43,7 +45,7 @@ export function Shell(): VNode {
             <span>League of Identity</span>
           </a>
           <nav aria-label="Main">
-            {SECTIONS.filter(({ label }) => label !== "Profile" || file.names).map(({ label, icon, href, roots }) => (
+            {SECTIONS.filter(({ needs }) => !needs || file[needs]).map(({ label, icon, href, roots }) => (
               <a key={href} href={href} aria-current={roots.includes(route.path[0] ?? "") ? "page" : undefined}>
                 <Icon name={icon} />
                 {label}
@@ -70,7 +72,7 @@ export function Shell(): VNode {
       </main>
       <footer>
         {file.devnet && "This is a local devnet: logins and ether are make-believe. "}
-        Your tokens stay in this browser. This software has not been audited.
+        Your keys stay in this browser. This software has not been audited.
       </footer>
     </>
   );

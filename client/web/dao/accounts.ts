@@ -1,24 +1,28 @@
-// The accounts that a person acts with. Each DAO gets its own, so that an account does not link two pseudonyms.
-import { computeAddress, hexlify, randomBytes } from "ethers";
+// The accounts that a person acts with, beside the one that follows from their token and needs no storing.
+import { computeAddress } from "ethers";
 import { z } from "zod";
 import type { Store } from "../session/store";
 
 const accountsSchema = z.object({
   version: z.literal(1),
-  /** The local account's private key. */
+  /** The private key of an account that the first release made at random. */
   key: z
     .string()
     .regex(/^0x[0-9a-f]{64}$/)
     .optional(),
   wallets: z.array(z.object({ id: z.string(), address: z.string() })),
-  /** Send transactions from the account itself, not through the relayer. */
+  /** The member pays the fees, not the relayer. */
   direct: z.boolean(),
 });
 type Saved = z.infer<typeof accountsSchema>;
 
 export type Account = { address: string } & ({ key: string } | { id: string });
 
-/** One person's accounts in one DAO. Each is stored before it joins, and the chain says which one is the member's. */
+export function hasStoredKeys(store: Store): boolean {
+  return store.names("accounts:").some((name) => store.read(name, accountsSchema)?.key !== undefined);
+}
+
+/** One person's stored accounts in one DAO. The chain says which one is the member's. */
 export class Accounts {
   readonly #store: Store;
   readonly #name: string;
@@ -39,13 +43,6 @@ export class Accounts {
 
   setDirect(direct: boolean): void {
     this.#write({ direct });
-  }
-
-  /** The local account. It is made at the first call, and never replaced. */
-  local(): Account {
-    const key = this.#read().key ?? hexlify(randomBytes(32));
-    this.#write({ key });
-    return { key, address: computeAddress(key) };
   }
 
   addWallet(id: string, address: string): Account {

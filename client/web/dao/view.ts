@@ -1,79 +1,32 @@
-// What the pages of one DAO share: the DAO, its state and the visitor's place in it.
-import { BaseWallet, SigningKey, type Signer } from "ethers";
-import { LoIError, Relayer, type Dao, type DaoStatus, type Member } from "league-of-identity";
-import { chainOf, type App } from "../app/context";
-import { explain } from "../ui/explain";
-import { shortHex } from "../ui/format";
-import { walletSigner } from "../wallet/wallets";
-import type { Account, Accounts } from "./accounts";
+// What the pages of one DAO share.
+import type { Dao, Overview } from "league-of-identity";
+import type { App } from "../app/context";
+import { daoLink } from "./open";
+import type { Standing, Visit } from "./visit";
 
-export interface Standing {
-  /** The visitor's membership, live or lapsed. */
-  member?: Member;
-  /** Its account, if this browser can act with it. */
-  account?: Account;
-}
+/** How often an open page reads the chain again. Hosted RPC endpoints count calls. */
+export const EVERY_MS = 12_000;
 
-export interface DaoView extends Standing {
+export interface DaoView extends Overview, Standing {
   app: App;
   dao: Dao;
-  status: DaoStatus;
-  accounts: Accounts;
+  visit: Visit;
   /** The DAO's own page. */
   href: string;
   /** Grows with each of the visitor's transactions. */
   revision: number;
-  changed: () => void;
+  /** Reads the chain again, and settles once the page has the result. */
+  refresh: () => Promise<void>;
+  /** The app is renewing the membership by itself. */
+  renewing?: boolean;
 }
 
-export async function standingIn({ session }: App, dao: Dao, accounts: Accounts): Promise<Standing> {
-  const { all } = accounts;
-  // Only tokens that are here already: merely looking at a DAO should not tell the nodes.
-  const identity = session.identities.find((each) => dao.admits(each));
-  const keys = identity ? [identity] : all.map(({ address }) => address);
-  const member = (await Promise.all(keys.map((key) => dao.member(key)))).find(Boolean);
-  return { member, account: all.find(({ address }) => address === member?.account) };
+export function viewOf(visit: Visit, state: Overview & Standing, live: Pick<DaoView, "revision" | "refresh">): DaoView {
+  const { app, dao } = visit;
+  return { ...state, ...live, app, dao, visit, href: daoLink(dao.address) };
 }
 
-export async function signerOf(app: App, account: Account): Promise<Signer> {
-  if ("key" in account) return new BaseWallet(new SigningKey(account.key), chainOf(app));
-  const signer = await walletSigner(app, account.id);
-  if ((await signer.getAddress()) !== account.address) {
-    throw new LoIError(
-      "wrong_account",
-      `switch your wallet to the account ${shortHex(account.address)}, and try again`,
-    );
-  }
-  return signer;
-}
-
-/** After a timeout the action may still be sent, so that is not among these. */
-const RELAYER_REFUSALS = [
-  "dao_not_served",
-  "member_budget_spent",
-  "total_budget_spent",
-  "fees_too_high",
-  "relayer_unfunded",
-  "unreachable",
-];
-
-/** Runs one transaction of the DAO client, through the relayer unless the visitor chose to pay. */
-export async function transact<T>(
-  view: DaoView,
-  account: Account | undefined,
-  send: (dao: Dao, options: { relayer?: Relayer }) => Promise<T>,
-): Promise<T> {
-  const { app, dao, accounts } = view;
-  const relayer = app.file.relayer && !(account && accounts.direct) ? new Relayer(app.file.relayer) : undefined;
-  if (account && !relayer && (await chainOf(app).getBalance(account.address)) === 0n) {
-    throw new LoIError("insufficient_funds", `to pay the gas yourself, first send some ether to ${account.address}`);
-  }
-  try {
-    return await send(account ? dao.withSigner(await signerOf(app, account)) : dao, { relayer });
-  } catch (error) {
-    if (!account || !relayer || !(error instanceof LoIError) || !RELAYER_REFUSALS.includes(error.code)) throw error;
-    throw new LoIError(error.code, `${explain(error).text} To do without the relayer, tick “Pay the gas myself”.`);
-  } finally {
-    view.changed();
-  }
+/** Whether the visitor can propose here and now. */
+export function isActive({ member, account, renewing }: DaoView): boolean {
+  return Boolean(member?.live && account && !renewing);
 }

@@ -52,7 +52,11 @@ export function CardStep({ provider, onLogin }: { provider: string; onLogin: (lo
           </li>
           <li>
             <h2>Sign it in your card's app</h2>
-            <p class="muted">Choose the format CAdES (.p7m), not PDF.</p>
+            <p class="muted">
+              {provider === "dic.ee"
+                ? "In DigiDoc4, sign it alone in a new container (.asice)."
+                : "Choose the format CAdES (.p7m), not PDF."}
+            </p>
             {file.devnet && (
               <small>
                 On this devnet, <code>loi card sign challenge.json</code> signs it with a made-up card.
@@ -61,7 +65,7 @@ export function CardStep({ provider, onLogin }: { provider: string; onLogin: (lo
           </li>
           <li>
             <h2>Bring the signed file back</h2>
-            <Form onSubmit={() => action.run(async () => onLogin(login.finish(await readFile(signed))))}>
+            <Form onSubmit={() => action.run(async () => onLogin(await login.finishFile(await readFile(signed))))}>
               <FileField label="Signed file" hint="The nodes see your card's certificate." onChange={setSigned} />
               <Progress action={action} />
               <Button submit kind="primary" busy={action.busy}>

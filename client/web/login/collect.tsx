@@ -4,14 +4,14 @@ import { useEffect, useState } from "preact/hooks";
 import { useApp } from "../app/context";
 import { useLoad } from "../app/hooks";
 import { navigate } from "../app/route";
-import { domainOf } from "../session/identities";
+import { companyOf } from "../session/identities";
 import { Button } from "../ui/button";
 import { codeOf, explain, sentence } from "../ui/explain";
 import { Badge, Notice } from "../ui/feedback";
 import { shortSubject } from "../ui/format";
 
 /** Long enough to see what the nodes answered. */
-const LINGER_MS = 1500;
+const LINGER_MS = 700;
 
 /** Turns a login into tokens, shows each node's answer as it arrives, and goes on to `next`. */
 export function Collect({ login, next }: { login: Login; next: string }): VNode {
@@ -27,8 +27,7 @@ export function Collect({ login, next }: { login: Login; next: string }): VNode 
     const { identity } = await session.logIn(login, { onAnswer });
     store.remove("card");
     // Now, while the login is fresh. A personal account has no group token, which is no reason to fail.
-    if (![undefined, "gmail.com"].includes(domainOf(identity)))
-      void session.token({ group: true }).catch(() => undefined);
+    if (companyOf(identity) !== undefined) void session.token({ group: true }).catch(() => undefined);
     return identity;
   }, [login]);
 
@@ -43,7 +42,7 @@ export function Collect({ login, next }: { login: Login; next: string }): VNode 
   return (
     <>
       <p class="muted">
-        It takes the shares of {threshold} of the {nodes.length} nodes.
+        Independent servers check your login. It takes {threshold} of these {nodes.length}.
       </p>
       <ul class="list" aria-label="The nodes' answers" aria-live="polite">
         {nodes.map(({ index, url }) => {
@@ -68,8 +67,7 @@ export function Collect({ login, next }: { login: Login; next: string }): VNode 
       {identity && (
         <Notice tone="success">
           You are logged in as <bdi>{shortSubject(identity.subject)}</bdi>.
-          {lied &&
-            " One of the nodes gave a false answer. Your token is valid all the same; tell the network's operators."}
+          {lied && " One of the nodes gave a false answer. You are safe all the same; tell the network's operators."}
         </Notice>
       )}
       {identity && lied && (

@@ -53,8 +53,8 @@ export function Offers({ offers, wanted, onPick }: OffersProps): VNode {
       {first.length > 0 && others.length > 0 && <h2 class="rule">Other ways to log in</h2>}
       {buttons(others, "offers")}
       <small>
-        Each node checks your login and sends one share of your token. The shares are put together in this browser, and
-        the token never leaves it.
+        Several independent servers check your login, and each sends a part of your key. It is put together in this
+        browser, and never leaves it.
       </small>
     </>
   );

@@ -10,9 +10,10 @@ import { CardStep, waitingCard } from "./card";
 import { Collect } from "./collect";
 import { Offers } from "./offers";
 import { AccessTokenStep, PastedLinkStep } from "./paste";
-import { providerName } from "./providers";
+import { providerName, serves } from "./providers";
 import { leaveFor, redirectUri, returnedLogin } from "./redirect";
 import { WalletStep } from "./wallet";
+import { wishesOf } from "./wishes";
 
 type Stage =
   | { at: "offers" }
@@ -23,22 +24,24 @@ type Stage =
   | { at: "nodes"; provider: string; login: Login };
 
 export function LoginPage({ query }: { query: URLSearchParams }): VNode {
-  const { network, file, store } = useApp();
+  const app = useApp();
+  const { network, store } = app;
   const mpk = network.mpk.toHex();
   const [returned] = useState(() => returnedLogin(mpk));
-  const next = returned?.pending?.next ?? query.get("next") ?? (file.dao ? `#/dao/${file.dao}` : "#/");
+  const next = returned?.pending?.next ?? query.get("next") ?? "#/";
   const [stage, setStage] = useState<Stage>(() => {
     const provider = returned ? undefined : waitingCard(store);
     return provider ? { at: "card", provider } : { at: "offers" };
   });
-  const offers = useLoad(() => network.providers(), []);
+  const loaded = useLoad(() => Promise.all([network.providers(), wishesOf(app, next, query)]), [next]);
+  const [offers = [], wishes = {}] = loaded.value ?? [];
   const action = useAction();
 
   const finish = (login: Login): void => setStage({ at: "nodes", provider: login.provider, login });
   const follow = (flow: BrowserLogin): void => {
     const { provider, url, answer } = flow.step;
     if (answer === "paste") setStage({ at: "link", provider, flow });
-    else leaveFor(url, mpk, { flow: flow.save(), next });
+    else leaveFor(url, mpk, { flow: flow.save(), next }, { replace: wishes.dao !== undefined });
   };
   const answer = async (flow: BrowserLogin, address: string): Promise<void> => {
     const login = await flow.next(address);
@@ -49,8 +52,7 @@ export function LoginPage({ query }: { query: URLSearchParams }): VNode {
     action.run(async () => {
       if (method === "card" || method === "wallet") return setStage({ at: method, provider });
       if (method !== "browser") return setStage({ at: "accessToken", provider, tokenPage });
-      const least = query.get("provider") === provider ? /^\d{1,78}$/.exec(query.get("minimum") ?? "")?.[0] : undefined;
-      const minimum = least === undefined ? undefined : BigInt(least);
+      const minimum = wishes.provider === provider ? wishes.minimum : undefined;
       follow(await BrowserLogin.start(network, { provider, redirectUri: redirectUri(), web: true, minimum }));
     });
   useEffect(() => {
@@ -61,26 +63,37 @@ export function LoginPage({ query }: { query: URLSearchParams }): VNode {
     });
   }, []);
 
+  // A DAO takes one provider, so its visitors have nothing to choose.
+  const suitable = offers.filter(({ name }) => wishes.dao === undefined || serves(name, wishes.provider ?? ""));
+  useEffect(() => {
+    const [only, ...others] = suitable;
+    if (wishes.dao !== undefined && only && others.length === 0 && !returned && stage.at === "offers") pick(only);
+  }, [loaded.value]);
+
   const restart = (): void => {
     store.remove("card");
     setStage({ at: "offers" });
   };
   if (stage.at === "offers") {
     return (
-      <Page narrow title="Log in" lead="Use an account that you already have. You need no wallet and no ether.">
+      <Page
+        narrow
+        title={wishes.dao === undefined ? "Log in" : `Log in to ${wishes.dao}`}
+        lead="Use an account that you already have."
+      >
         <ErrorNotice error={action.error} />
         {action.busy ? (
           <Loading>Contacting the provider…</Loading>
         ) : (
-          <Await loaded={offers} what="the ways to log in">
-            {(all) => <Offers offers={all} wanted={query.get("provider") ?? undefined} onPick={pick} />}
+          <Await loaded={loaded} what="the ways to log in">
+            {() => <Offers offers={suitable} wanted={wishes.provider} onPick={pick} />}
           </Await>
         )}
       </Page>
     );
   }
   return (
-    <Page narrow title={stage.at === "nodes" ? "Getting your token" : "Log in"} lead={providerName(stage.provider)}>
+    <Page narrow title={stage.at === "nodes" ? "Logging you in" : "Log in"} lead={providerName(stage.provider)}>
       <Card>
         {stage.at === "nodes" && <Collect login={stage.login} next={next} />}
         {stage.at === "card" && <CardStep provider={stage.provider} onLogin={finish} />}

@@ -21,10 +21,19 @@ export function takeProviderAnswer(): void {
   history.replaceState(null, "", `${location.pathname}#/login`);
 }
 
-/** Leaves for the provider. The unfinished login waits in this tab's own storage. */
-export function leaveFor(url: string, mpk: string, pending: Omit<PendingLogin, "version">): void {
+/**
+ * Leaves for the provider. The unfinished login waits in this tab's own storage.
+ * @param replace For a page that leaves by itself: "Back" would otherwise only lead to the provider again.
+ */
+export function leaveFor(
+  url: string,
+  mpk: string,
+  pending: Omit<PendingLogin, "version">,
+  { replace = false } = {},
+): void {
   new Store(sessionStorage, mpk).write("pending", { version: 1, ...pending });
-  location.assign(url);
+  if (replace) location.replace(url);
+  else location.assign(url);
 }
 
 /** The answer that this page was opened with, once. `pending` is absent if this tab began no login. */

@@ -1,11 +1,15 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { useApp } from "../app/context";
+import { useAction } from "../app/hooks";
 import { navigate } from "../app/route";
+import { hasStoredKeys } from "../dao/accounts";
 import { providerName } from "../login/providers";
+import { hasLeftovers, Leftovers } from "../money/leftovers";
 import { Avatar } from "../ui/avatar";
 import { Button } from "../ui/button";
 import { Dialog } from "../ui/dialog";
+import { Notice } from "../ui/feedback";
 import { shortSubject } from "../ui/format";
 import { Icon } from "../ui/icon";
 import { LoginNeeded } from "../ui/login-needed";
@@ -18,14 +22,10 @@ export function AccountPage(): VNode {
   if (!identity) {
     return (
       <Page narrow title="Account">
-        <LoginNeeded to="see your tokens" />
+        <LoginNeeded to="see your account" />
       </Page>
     );
   }
-  const logOut = (): void => {
-    navigate("#/");
-    session.logOut();
-  };
   return (
     <Page narrow title="Account">
       <Card>
@@ -69,21 +69,38 @@ export function AccountPage(): VNode {
           ))}
         </ul>
       </Card>
-      {leaving && (
-        <Dialog title="Log out?" onClose={() => setLeaving(false)}>
-          <p>This erases your login, your tokens and every key that the app made in this browser.</p>
-          <p class="muted">
-            You stay a member of your DAOs: log in again and move the membership to a new account. That account cannot
-            vote on proposals made before the move. Ether left in an erased account is lost.
-          </p>
-          <div class="row end">
-            <Button onClick={() => setLeaving(false)}>Cancel</Button>
-            <Button kind="danger" onClick={logOut}>
-              Log out and erase
-            </Button>
-          </div>
-        </Dialog>
-      )}
+      {leaving && <LogOut onClose={() => setLeaving(false)} />}
     </Page>
+  );
+}
+
+function LogOut({ onClose }: { onClose: () => void }): VNode {
+  const app = useApp();
+  const { session, store } = app;
+  const action = useAction();
+  const logOut = (): void =>
+    action.run(async () => {
+      const kept = (await hasLeftovers(app)) ? store.names("accounts:") : [];
+      navigate("#/");
+      session.logOut(kept);
+    });
+  return (
+    <Dialog title="Log out?" onClose={onClose}>
+      <p>This erases your login, your keys and your drafts from this browser.</p>
+      <p class="muted">Your memberships, votes and money stay yours. Log in again, here or anywhere, to use them.</p>
+      {hasStoredKeys(store) && (
+        <Notice tone="warning">
+          An earlier release made an account for you in this browser alone. If a DAO still uses it, you lose the votes
+          that are open there now, so cast them first.
+        </Notice>
+      )}
+      <Leftovers />
+      <div class="row end">
+        <Button onClick={onClose}>Cancel</Button>
+        <Button kind="danger" busy={action.busy} onClick={logOut}>
+          Log out and erase
+        </Button>
+      </div>
+    </Dialog>
   );
 }

@@ -1,23 +1,20 @@
-import { Dao } from "league-of-identity";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { chainOf, useApp } from "../app/context";
-import { useAction, useLoad } from "../app/hooks";
+import { useApp } from "../app/context";
+import { useAction } from "../app/hooks";
 import { loginLink, navigate } from "../app/route";
-import { knownDaos } from "../dao/known";
-import { whoMayJoin } from "../dao/policy";
-import { Avatar } from "../ui/avatar";
+import { Directory } from "../dao/directory";
+import { daoIn, daoLink, openDao } from "../dao/open";
 import { Button } from "../ui/button";
-import { Await, Empty, Progress } from "../ui/feedback";
+import { Progress } from "../ui/feedback";
 import { Form, TextField } from "../ui/fields";
-import { ether, shortHex } from "../ui/format";
 import { Icon, type IconName } from "../ui/icon";
 import { Card, Page, useTitle } from "../ui/page";
 
 const PROMISES: [IconName, string, string][] = [
-  ["mail", "Your login is your key", "Independent nodes each give one share of it. None of them holds it whole."],
-  ["lock", "Proposals stay private", "Their text is encrypted on chain, and opens here for those it is meant for."],
-  ["done", "One member, one vote", "A contract checks each member, counts the votes and pays what has passed."],
+  ["mail", "Your login is all it takes", "Nothing to install, no password to keep, and the same on every device."],
+  ["lock", "Private by design", "Only your group reads its proposals. Secret ballots are counted, never opened."],
+  ["done", "What passes, happens", "A public contract counts one vote for each member, and makes the payments."],
 ];
 
 export function HomePage(): VNode {
@@ -30,7 +27,7 @@ export function HomePage(): VNode {
   );
   if (!session.identity) return <Welcome create={create} />;
   return (
-    <Page title="DAOs" lead="Those that you joined or created in this browser, and the network's own." actions={create}>
+    <Page title="Your DAOs" actions={create}>
       <Daos />
     </Page>
   );
@@ -42,7 +39,9 @@ function Welcome({ create }: { create: VNode }): VNode {
     <div class="page">
       <div class="hero">
         <h1>Decide together, with the login you already have</h1>
-        <p class="lead">Join with your company email, read private proposals and vote on chain. No wallet, no ether.</p>
+        <p class="lead">
+          A DAO is a group that votes on its own money and rules. Join one with your work email. You need no wallet.
+        </p>
         <div class="row">
           <a class="button primary" href={loginLink()}>
             Get started
@@ -71,25 +70,14 @@ function Welcome({ create }: { create: VNode }): VNode {
 
 function Daos(): VNode {
   const app = useApp();
-  const addresses = knownDaos(app);
   const [typed, setTyped] = useState("");
   const action = useAction();
   const open = (): void =>
-    action.run(async () => {
-      const dao = await Dao.connect(app.network, /#\/dao\/(\w+)/.exec(typed)?.[1] ?? typed, chainOf(app));
-      navigate(`#/dao/${dao.address}`);
-    });
+    action.run(async () => navigate(daoLink((await openDao(app, daoIn(typed) ?? typed)).address)));
   return (
     <div class="columns">
       <div class="stack">
-        {addresses.map((address) => (
-          <DaoLink key={address} address={address} />
-        ))}
-        {addresses.length === 0 && (
-          <Empty icon="people" title="No DAOs yet">
-            Open one with the link that you were sent, or create your own.
-          </Empty>
-        )}
+        <Directory />
       </div>
       <Card>
         <Form onSubmit={open}>
@@ -101,45 +89,5 @@ function Daos(): VNode {
         </Form>
       </Card>
     </div>
-  );
-}
-
-function DaoLink({ address }: { address: string }): VNode {
-  const app = useApp();
-  const loaded = useLoad(async () => {
-    const dao = await Dao.connect(app.network, address, chainOf(app));
-    return { dao, status: await dao.status() };
-  }, [address]);
-  return (
-    <article class="card stack linked">
-      <Await loaded={loaded} what={shortHex(address)}>
-        {({ dao, status }) => (
-          <>
-            <div class="row nowrap">
-              <Avatar large name={dao.name} />
-              <div class="grow">
-                <h2>
-                  <a href={`#/dao/${dao.address}`}>{dao.name}</a>
-                </h2>
-                <p class="muted">{whoMayJoin(dao.policy)}</p>
-              </div>
-              <Icon name="next" />
-            </div>
-            <dl class="figures">
-              {Object.entries({
-                Members: status.members,
-                Proposals: status.proposals,
-                Treasury: ether(status.treasury),
-              }).map(([name, value]) => (
-                <div key={name}>
-                  <dt>{name}</dt>
-                  <dd>{value}</dd>
-                </div>
-              ))}
-            </dl>
-          </>
-        )}
-      </Await>
-    </article>
   );
 }

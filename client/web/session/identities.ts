@@ -11,6 +11,12 @@ export function domainOf({ provider, subject }: Identity): string | undefined {
   return provider === "eth" ? undefined : subject.split("@")[1];
 }
 
+/** The domain of a company's address. Google gives no group token for gmail.com. */
+export function companyOf(identity: Identity): string | undefined {
+  const domain = domainOf(identity);
+  return domain === "gmail.com" ? undefined : domain;
+}
+
 /** One text for each token that a login can ask for. */
 export function requestKey(provider: string, options: TokenOptions): string {
   const { month, group, minimum, anonymous, scope, age, crossCountry, policy } = options;

@@ -13,10 +13,10 @@ const DECLINED = "You declined the request in your wallet. Nothing was sent.";
 /** For codes whose own message is meant for a terminal or a programmer. */
 const PLAIN = new Map<unknown, string>([
   ["login_needed", "This needs your login."],
-  ["login_expired", "Your login is too old to get another token."],
+  ["login_expired", "It is a while since you logged in."],
   ["ACTION_REJECTED", DECLINED],
   [4001, DECLINED],
-  ["INSUFFICIENT_FUNDS", "The account has too little ether to pay for the gas."],
+  ["INSUFFICIENT_FUNDS", "The account has too little ether to pay the fee."],
 ]);
 
 export function sentence(text: string): string {

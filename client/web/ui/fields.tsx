@@ -83,11 +83,11 @@ export function Select<T extends string>({ label, hint, value, options, onChange
 }
 
 /** Radio buttons, drawn as tiles. */
-export function Choices<T extends string>(props: OptionsProps<T> & { inline?: boolean }): VNode {
-  const { label, value, options, onChange, inline } = props;
+export function Choices<T extends string>(props: OptionsProps<T> & { inline?: boolean; compact?: boolean }): VNode {
+  const { label, value, options, onChange, inline, compact } = props;
   const name = useId();
   return (
-    <fieldset class={inline ? "choices inline" : "choices"}>
+    <fieldset class={["choices", inline && "inline", compact && "compact"].filter(Boolean).join(" ")}>
       <legend>{label}</legend>
       {options.map((option) => (
         <label key={option.value}>

@@ -27,9 +27,13 @@ addEventListener("eip6963:announceProvider", (event) => {
 });
 dispatchEvent(new Event("eip6963:requestProvider"));
 
+export function browserWallets(): BrowserWallet[] {
+  return [...found.values()];
+}
+
 export function useWallets(): BrowserWallet[] {
   useChanges(changes);
-  return [...found.values()];
+  return browserWallets();
 }
 
 /** Connects to a wallet, and has it switch to the app's chain. */

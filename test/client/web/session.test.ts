@@ -3,12 +3,15 @@ import { ReplyKey } from "../../../client/crypto/reply-key";
 import { Identity } from "../../../client/identity/identity";
 import { Month } from "../../../client/identity/month";
 import { Accounts } from "../../../client/web/dao/accounts";
+import { addedAssets } from "../../../client/web/dao/assets";
 import { knownDaos } from "../../../client/web/dao/known";
+import { draftSchema } from "../../../client/web/dao/propose/draft";
 import { cardSchema, pendingSchema, pinSecretSchema } from "../../../client/web/login/stored";
 import { optionsFor } from "../../../client/web/session/identities";
 import { Session } from "../../../client/web/session/session";
 import { Store } from "../../../client/web/session/store";
 import { tokensFor } from "../../../client/web/tools/tokens";
+import drafts from "../../fixtures/frozen/web/drafts.v1.json";
 import frozen from "../../fixtures/frozen/web/local-storage.v1.json";
 import { mpk, tokenFor } from "../../support/keys";
 
@@ -105,13 +108,19 @@ describe("the web app's session", () => {
     expect(requests).to.have.length(1 + 4);
   });
 
-  it("makes one local account for each DAO, and keeps it when a wallet is added", () => {
-    const { store } = browser();
-    const accounts = new Accounts(store, DAO, "alice");
-    const local = accounts.local();
-    accounts.addWallet("test.wallet", DAO);
-    expect(accounts.local()).to.deep.equal(local);
-    expect(new Accounts(store, "another", "alice").local().address).not.to.equal(local.address);
+  it("keeps at logging out only the entries that it is told to", async () => {
+    const { map, store, session, logIn } = browser({ "another site's": "{}" });
+    await logIn("alice@oldcrypto.com");
+    new Accounts(store, DAO, "alice").setDirect(true);
+    session.logOut(store.names("accounts:"));
+    expect([...map.keys()]).to.deep.equal(["another site's", `${PREFIX}accounts:${DAO}:alice`]);
+  });
+
+  it("opens a stored draft and added assets of version 1", () => {
+    const { store } = browser(Object.fromEntries(Object.entries(drafts).map(([k, v]) => [k, JSON.stringify(v)])));
+    const draft = store.read(`draft:${DAO}:google alice@oldcrypto.com`, draftSchema);
+    expect(draft).to.deep.include({ title: "Pay the auditor", kind: "payment", rules: { quorumPercent: "60" } });
+    expect(addedAssets(store, DAO)).to.deep.equal([draft.payments[0].asset]);
   });
 
   it("knows which options give another identity of the same person", () => {

@@ -1,10 +1,9 @@
 import { expect } from "chai";
-import { formatEther } from "ethers";
 import fc from "fast-check";
 import { LoIError } from "../../../client/errors";
 import { QuorumError } from "../../../client/network/ask";
 import { parseRoute } from "../../../client/web/app/route";
-import { parseAmount, parseWhole } from "../../../client/web/dao/amounts";
+import { parseList, parseWhole } from "../../../client/web/dao/typed";
 import { parseSignature } from "../../../client/web/tools/signature";
 import { explain } from "../../../client/web/ui/explain";
 import { readFile } from "../../../client/web/ui/files";
@@ -21,18 +20,13 @@ const outcome = (parse: () => unknown) => {
 };
 
 describe("what people type into the web app", () => {
-  it("reads amounts of ether exactly", () => {
-    for (const typed of ["0.5", ".5", " 0.50 ", "0.5 ETH", "\ufeff0.5\r\n"]) {
-      expect(parseAmount(typed, "it"), typed).to.equal(5n * 10n ** 17n);
+  it("reads a list of addresses however it was pasted", () => {
+    for (const typed of ["a@x.org b@y.org", "\ufeffa@x.org,\r\nb@y.org\r\n", "Al Bo <a@x.org>; b@y.org\t"]) {
+      expect(parseList(typed), typed).to.deep.equal(["a@x.org", "b@y.org"]);
     }
-    const roundTrip = fc.property(fc.bigInt(0n, 10n ** 40n), (wei) => parseAmount(formatEther(wei), "it") === wei);
-    fc.assert(roundTrip, seeded);
   });
 
-  it("refuses amounts that are ambiguous or past the limits", () => {
-    for (const typed of ["", ".", "1,500", "1 500", "-1", "1e3", "0x10", `0.${"1".repeat(19)}`, "1".repeat(31)]) {
-      expect(() => parseAmount(typed, "it"), typed).to.throw(LoIError, "a number of ether");
-    }
+  it("refuses counts that are not whole or past the limit", () => {
     expect(parseWhole(" 999999999 ", "it")).to.equal(999_999_999);
     for (const typed of ["", "1.5", "1000000000"]) expect(() => parseWhole(typed, "it")).to.throw(LoIError);
   });
@@ -40,8 +34,6 @@ describe("what people type into the web app", () => {
   it("never takes a text for another number than it says", () => {
     const texts = fc.string({ unit: fc.constantFrom(..."0123456789.,- ex"), maxLength: 8 });
     const property = fc.property(texts, (text) => {
-      const wei = outcome(() => parseAmount(text, "it")) as bigint;
-      if (wei !== undefined) expect(Number(formatEther(wei))).to.equal(Number(text));
       expect(outcome(() => parseWhole(text, "it"))).to.be.oneOf([undefined, Number(text)]);
     });
     fc.assert(property, seeded);

@@ -1,60 +1,96 @@
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
 import { expect } from "chai";
-import { randomBytes, ZeroAddress } from "ethers";
+import { randomBytes, Wallet, ZeroAddress } from "ethers";
 import { LoIGovernor__factory } from "../../../client/abi/factories/contracts/dao/LoIGovernor__factory";
+import { SampleCoin__factory } from "../../../client/abi/factories/test/contracts/lens/SampleAssets.sol/SampleCoin__factory";
 import { Dao, presets } from "../../../client/dao";
 import { Month } from "../../../client/identity/month";
-import { expectAccessible } from "../support/browser";
-import { button, field, injectWallet, join, link, logIn, propose, see } from "./support";
+import { button, field, injectWallet, inspect, itemsOf, join, link, logIn, see } from "./support";
 import { LAST_MONTH, MARKUP, useWorld } from "./world";
 
 const NO_CALL = { targets: [ZeroAddress], values: [0], calldatas: ["0x"] };
+
+/** Sets `scriptsBefore` to the scripts that the page had fetched when its first proposal showed. */
+const SCRIPTS_BEFORE_A_PROPOSAL_SHOWS = `{
+  const seen = [];
+  const observer = new PerformanceObserver((list) => seen.push(...list.getEntries()));
+  observer.observe({ type: "resource", buffered: true });
+  new MutationObserver(() => {
+    if (!document.querySelector("article")) return;
+    window.scriptsBefore ??= [...seen, ...observer.takeRecords()].map(({ name }) => name).filter((name) => name.endsWith(".js"));
+  }).observe(document, { childList: true, subtree: true });
+}`;
 
 describe("a DAO in the web app", function () {
   this.timeout(300_000);
   const world = useWorld();
   const open = (page, address: string, path = "") => page.goto(`${world.url}/#/dao/${address}${path}`);
-  const deploy = async (wallet, options = {}) => {
-    const policy = presets.domain({ domain: "oldcrypto.com" });
-    return (await Dao.deploy(world.net.network, wallet, { name: "Test", policy, ...options })).dao;
-  };
+  const policy = presets.domain({ domain: "oldcrypto.com" });
+  const deploy = async (wallet, options = {}) =>
+    (await Dao.deploy(world.net.network, wallet, { name: "Test", policy, ...options })).dao;
   const junk = () => ({ ...NO_CALL, envelope: randomBytes(200), ...Month.of() });
+  const titlesOf = (page) => page.locator("article h2").allInnerTexts();
 
-  it("opens last month's proposal, and renews a lapsed membership from a wallet that pays itself", async () => {
+  it("opens last month's proposal, says why it failed, and asks before it takes a membership from a wallet", async () => {
     const { page } = await world.visit();
-    const wallet = await injectWallet(page, world.erin);
     await logIn(page, world.url, "erin@oldcrypto.com");
-    await open(page, world.dao.address);
+    await open(page, world.dao.address, "/proposals/1");
     await see(page, "It opens with last month's token.");
-    // A membership outlasts its last month by a day.
-    if (new Date().getUTCDate() > 1) await see(page, "Lapsed");
-
-    await button(page, "Use it here").click();
-    await page.getByRole("radio", { name: "Test Wallet" }).check();
-    await page.getByRole("dialog").getByLabel("Pay the gas myself").check();
-    await button(page, "Agree and move").click();
-    await link(page, "New proposal").waitFor();
-    expect(wallet.methods).to.include("eth_sendTransaction");
-    expect(await world.dao.member(world.erin.address)).to.include({ live: true });
+    await see(page, "Too few backed it: it needed 1 vote for or abstaining, and got 0.");
+    await inspect(page, "failed");
+    await page.locator("a.back").click();
+    await button(page, "Use my membership here").waitFor();
+    expect(await world.dao.member(world.erin.address), "not moved unasked").to.include({ account: world.erin.address });
+    await button(page, "Use my membership here").click();
+    await button(page, "Use my membership here").waitFor({ state: "detached" });
+    const account = world.dao.accountOf(await world.net.token("erin@oldcrypto.com"));
+    expect(await world.dao.member(account.address)).to.include({ live: true });
     await page.goto(`${world.url}/#/account`);
     await see(page, LAST_MONTH.describe());
   });
 
-  it("offers to renew in a later month, and keeps the account", async () => {
+  it("renews by itself on a new device, with the new month's account", async () => {
     const { page } = await world.visit();
-    const { chain, net } = world;
-    // The DAO of last month was not joined from this browser, so its entry is put there as the app would have left it.
-    const { dao, account } = world.renewable;
+    const dao = world.renewable;
     await logIn(page, world.url, "frank@oldcrypto.com");
-    const name = `loi:${net.mpk.toHex().slice(0, 16)}:accounts:${dao.address}:google frank@oldcrypto.com`;
-    const entry = JSON.stringify({ version: 1, key: account.privateKey, wallets: [], direct: false });
-    await page.evaluate(`localStorage.setItem(${JSON.stringify(name)}, ${JSON.stringify(entry)})`);
     await open(page, dao.address);
-    const nonce = await chain.provider.getTransactionCount(account.address);
-    await button(page, "Renew").click();
-    await button(page, "Agree and renew").click();
-    await button(page, "Renew").waitFor({ state: "detached" });
+    await link(page, "New proposal").waitFor();
+    const account = dao.accountOf(await world.net.token("frank@oldcrypto.com"));
     expect(String((await dao.member(account.address)).month)).to.equal(String(Month.of()));
-    expect(await chain.provider.getTransactionCount(account.address), "the relayer paid").to.equal(nonce);
+  });
+
+  it("serves a DAO of the first release, and carries a stored account over once no vote is open", async () => {
+    const { chain, net } = world;
+    const [key, token] = [chain.wallet(11), await net.token("olga@oldcrypto.com")];
+    const [busy, quiet] = [await world.releasedDao(key), await world.releasedDao(key)];
+    for (const dao of [busy, quiet]) await dao.join(token);
+    await chain.provider.send("evm_increaseTime", [2]);
+    await busy.propose({ title: "An old vote" });
+
+    const { page } = await world.visit();
+    await logIn(page, world.url, "olga@oldcrypto.com");
+    const entry = JSON.stringify({ version: 1, key: key.privateKey, wallets: [], direct: false });
+    for (const { address } of [busy, quiet]) {
+      const name = `loi:${net.mpk.toHex().slice(0, 16)}:accounts:${address}:google olga@oldcrypto.com`;
+      await page.evaluate(`localStorage.setItem(${JSON.stringify(name)}, ${JSON.stringify(entry)})`);
+    }
+    await open(page, busy.address);
+    await page.reload();
+    await see(page, /first release. It lacks .*changing a vote/);
+    await link(page, "An old vote").waitFor();
+    await inspect(page, "released");
+    await link(page, "An old vote").click();
+    await see(page, "It cannot be changed");
+    await button(page, "Vote for").click();
+    await see(page, "You voted: For");
+    expect(await button(page, "Change my vote").count()).to.equal(0);
+    expect(await busy.voterStatus(1, key.address)).to.equal("voted");
+
+    await open(page, quiet.address);
+    await link(page, "New proposal").waitFor();
+    expect((await quiet.member(token.identity)).account).to.equal(quiet.accountOf(token).address);
   });
 
   it("shows markup as text, and an unreadable proposal among the others", async () => {
@@ -62,7 +98,8 @@ describe("a DAO in the web app", function () {
     const dao = await deploy(wallet, { name: MARKUP });
     await dao.join(await world.net.token("a&lt'{{b}}@oldcrypto.com"));
     const governor = LoIGovernor__factory.connect(dao.address, wallet);
-    await dao.propose({ title: MARKUP, text: `<script>alert(2)</script>\n[a](javascript:alert(3))` });
+    const text = `<script>alert(2)</script>\n[a](javascript:alert(3)) ![b](${world.url}/b.png) **c**`;
+    await dao.propose({ title: MARKUP, text, calls: [{ to: dao.membership, data: "0x12345678" }] });
     const gas = { gasLimit: 2_000_000 };
     await (await governor.proposeSealed(junk(), gas)).wait();
     await (await governor.propose(NO_CALL.targets, NO_CALL.values, NO_CALL.calldatas, "<i>".repeat(2000), gas)).wait();
@@ -70,114 +107,145 @@ describe("a DAO in the web app", function () {
     const { page } = await world.visit();
     await logIn(page, world.url, "bob@oldcrypto.com");
     await open(page, dao.address);
+    await page.reload();
     await link(page, MARKUP).waitFor();
-    await link(page, "Unreadable proposal").waitFor();
-    const titles = await page.locator("article h2").allInnerTexts();
-    expect(titles).to.deep.equal([`${"<i>".repeat(85)}<…`, "Unreadable proposal", MARKUP]);
+    expect(await titlesOf(page)).to.deep.equal([`${"<i>".repeat(85)}<…`, "Unreadable proposal", MARKUP]);
     expect(await page.locator("h1").innerText()).to.equal(MARKUP);
     await see(page, "Not encrypted");
-    await expectAccessible(page);
     const injected = page.locator("main :is(img, b, i, script, a[href^=javascript])");
     expect(await injected.count()).to.equal(0);
     await link(page, MARKUP).click();
+    await link(page, "Image: b").waitFor();
     await see(page, "<script>alert(2)</script>");
+    expect(await page.locator(".prose strong").innerText()).to.equal("c");
+    await page.locator(".effects .notice.warning").waitFor();
+    await inspect(page, "markup");
     expect(await injected.count()).to.equal(0);
     await open(page, dao.address, "/members");
     await see(page, "a&lt'{{b}}@oldcrypto.com");
   });
 
-  it("lists 500 proposals through an RPC that allows 10 blocks a query, and loads only those shown", async () => {
+  it("shows 10 proposals with 250 KB of script and 8 RPC calls, and makes 12 a minute while idle", async () => {
+    const { chain, net, rpc } = world;
+    const people = await world.privateDao("OldCrypto staff", ["alice", "bob", "carol", "dave"], { minimumVotes: 3 });
+    const [alice, bob, carol, dave] = people;
+    const coin = await new SampleCoin__factory(chain.wallet(12)).deploy("USDC", 6, alice.address, 50_000e6);
+    const pay = (amount: number, to = Wallet.createRandom().address) => [
+      { to, amount: BigInt(amount * 1e6), asset: coin.target },
+    ];
+    const drafts = [
+      ...[1, 2, 3, 4, 5, 6, 7].map((month) => ({ title: `Rent, month ${month}`, payments: pay(1200) })),
+      { title: "Move the weekly meeting to Tuesday", text: "Monday clashes with the release train." },
+      { title: "Elect a spokesperson", text: "Carol has offered to speak for us this year.", secret: true },
+      {
+        title: "Pay for the security audit",
+        text: "A second look at the contracts, before March.",
+        payments: pay(4500, "dana@oldcrypto.com"),
+      },
+    ];
+    const payer = chain.wallet(12);
+    for (const [i, draft] of drafts.entries()) await people[i % 4].propose(draft, { payer });
+    for (const [voter, choice] of [
+      [bob, "for"],
+      [carol, "for"],
+      [dave, "against"],
+    ] as const) {
+      await voter.vote(10, choice, { payer });
+    }
+    await alice.vote(8, "for", { payer });
+    await bob.vote(9, "for", { payer });
+
+    const { page } = await world.visit();
+    await logIn(page, world.url, "alice@oldcrypto.com");
+    await page.goto("about:blank");
+    await page.clock.install();
+    await page.addInitScript(SCRIPTS_BEFORE_A_PROPOSAL_SHOWS);
+    rpc.calls.length = 0;
+    await open(page, alice.address);
+    await link(page, "Rent, month 1").waitFor();
+    await see(page, "#1 by alice@oldcrypto.com");
+    await see(page, "Pays 4,500 USDC");
+    const opening = rpc.calls.splice(0).map(({ method }) => method);
+    expect(opening.length, opening.join()).to.be.within(1, 8);
+
+    const early = await page.evaluate<string[]>("scriptsBefore");
+    const bytes = early.reduce(
+      (sum, url) => sum + gzipSync(readFileSync(`dist/web${new URL(url).pathname}`)).length,
+      0,
+    );
+    expect(bytes).to.be.within(100_000, 250_000);
+    console.log("FIGURES", bytes, opening.join());
+    await inspect(page, "dao");
+    if (process.env.LOI_TEST_SCREENSHOTS)
+      await page.screenshot({ path: `${process.env.LOI_TEST_SCREENSHOTS}/app.png` });
+
+    const waiting = new Set();
+    page.on("request", (request) => waiting.add(request));
+    page.on("requestfinished", (request) => waiting.delete(request));
+    await page.clock.pauseAt((await page.evaluate<number>("Date.now()")) + 5000);
+    rpc.calls.length = 0;
+    for (let second = 0; second < 60; second++) {
+      await page.clock.runFor(1000);
+      // The page's clock stands still while a call is under way, so the count is the most that it could be.
+      do await sleep(30);
+      while (waiting.size > 0);
+    }
+    expect(rpc.calls.length).to.be.within(4, 12);
+    console.log("IDLE", rpc.calls.length);
+
+    await page.clock.resume();
+    await field(page, "Show").selectOption("Awaiting my vote");
+    await field(page, "Search proposals").fill("CAROL year");
+    expect(await titlesOf(page)).to.deep.equal(["Elect a spokesperson"]);
+    await field(page, "Search proposals").fill("Tuesday");
+    await see(page, "No proposal matches");
+  });
+
+  it("lists and searches many proposals through an RPC that allows 10 blocks a query", async () => {
     const wallet = world.chain.wallet(7);
-    const dao = await deploy(wallet);
+    const dao = await world.releasedDao(wallet);
     await dao.join(await world.net.token("grace@oldcrypto.com"));
     await dao.propose({ title: "The first" });
     // Sent in the clear and with no estimate, which is several times quicker. Each is in a block of its own.
     const abi = LoIGovernor__factory.createInterface();
-    for (let number = 2; number < 500; number++) {
-      const data = abi.encodeFunctionData("propose", [
-        NO_CALL.targets,
-        NO_CALL.values,
-        NO_CALL.calldatas,
-        `Number ${number}`,
-      ]);
+    for (let number = 2; number <= 70; number++) {
+      const data = abi.encodeFunctionData("propose", [...Object.values(NO_CALL), `Number ${number}`] as any);
       await world.chain.provider.send("eth_sendTransaction", [
         { from: wallet.address, to: dao.address, data, gas: "0x80000" },
       ]);
     }
-    await dao.propose({ title: "The last" });
 
     const { page } = await world.visit();
     await logIn(page, world.url, "bob@oldcrypto.com");
-    const blocksRead = () => new Set(world.rpc.logQueries.splice(0).map((query) => JSON.stringify(query))).size;
-    blocksRead();
     await open(page, dao.address);
-    await link(page, "The last").waitFor();
-    await see(page, "Page 1 of 50");
-    expect(await page.locator("article").count()).to.equal(10);
-    expect(blocksRead()).to.equal(10);
-    await link(page, "Older").click();
-    await link(page, "Number 481").waitFor();
-    await open(page, dao.address, "?page=50");
+    await page.reload();
+    await link(page, "Number 61").waitFor();
+    await see(page, "Showing the latest 10 of 70");
+    await field(page, "Search proposals").fill("first");
+    await see(page, "Searched the latest 60 of 70");
+    await button(page, "Search older ones").click();
     await link(page, "The first").waitFor();
-    expect(blocksRead()).to.be.within(20, 30);
+    expect(await titlesOf(page)).to.deep.equal(["The first"]);
   });
 
-  it("creates a pseudonymous DAO whose proposals only members read", async () => {
-    const { page } = await world.visit();
-    await logIn(page, world.url, "heidi@oldcrypto.com");
-    await link(page, "Create a DAO").click();
-    await field(page, "Name").fill("Works council");
-    await page.getByRole("radio", { name: "by pseudonym" }).check();
-    await field(page, "Domain").fill(" OldCrypto.com ");
-    await page.getByLabel("Only members read proposals").check();
-    await field(page, "First deposit, in ETH").fill("1,5");
-    await button(page, "Create DAO").click();
-    await see(page, "with a dot and no commas");
-    await expectAccessible(page);
-    await field(page, "First deposit, in ETH").fill("1.5");
-    await button(page, "Create DAO").click();
-    await see(page, "For Google accounts at oldcrypto.com, under pseudonyms.");
-    await see(page, "1.5 ETH");
-    const address = page.url().split("/").at(-1);
-
-    await join(page);
-    await link(page, "New proposal").click();
-    await field(page, "Title").fill("Too long");
-    await field(page, "Text").fill("x".repeat(16_385));
-    await button(page, "Submit proposal").click();
-    await see(page, "at most 16384 bytes");
-    await link(page, "Cancel").click();
-    await propose(page, "Longer holidays", "For members' eyes.");
-    await see(page, "For members' eyes.");
-    await open(page, address, "/members");
-    await see(page, /…\w{4}@oldcrypto\.com/);
-    expect(await page.locator("main").innerText()).not.to.contain("heidi");
-
-    const colleague = (await world.visit()).page;
-    await logIn(colleague, world.url, "ivan@oldcrypto.com");
-    await open(colleague, address);
-    await see(colleague, "Encrypted for this DAO's members");
-    await join(colleague);
-    await see(colleague, "For members' eyes.");
-  });
-
-  it("says how to do without a relayer that refuses, and then sends directly", async () => {
+  it("lets a wallet pay where the relayer refuses", async () => {
     const dao = await deploy(world.chain.wallet(8));
-    world.unserved.add(dao.address);
     const { page, errors } = await world.visit();
+    const json = { error: { code: "total_budget_spent", message: "the relayer has spent today's budget" } };
+    await page.route(`${world.relayer.url}/v1/actions`, (route) => route.fulfill({ status: 403, json }));
+    const wallet = await injectWallet(page, world.chain.wallet(8));
     await logIn(page, world.url, "judy@oldcrypto.com");
     await open(page, dao.address);
-    await button(page, "Join").click();
+    await page.reload();
     await button(page, "Agree and join").click();
-    await see(page, "To do without the relayer");
+    await page.getByLabel("Pay the fee myself").check();
     expect(errors.splice(0).join()).to.match(/^Failed to load resource.* 40\d[^,]*$/);
-    await page.getByLabel("Pay the gas myself").check();
-    await button(page, "Agree and join").click();
-    const [address] = /0x\w{40}/.exec(await page.getByText("first send some ether").innerText());
-    await world.chain.wallet(8).sendTransaction({ to: address, value: 10n ** 18n });
-    await button(page, "Agree and join").click();
-    await link(page, "New proposal").waitFor();
-    expect(await dao.member(address)).to.include({ live: true });
+    await field(page, "Who pays the fee").selectOption("Test Wallet");
+    await inspect(page, "refused");
+    await join(page);
+    expect(wallet.methods).to.include("eth_sendTransaction");
+    const account = dao.accountOf(await world.net.token("judy@oldcrypto.com"));
+    expect(await dao.member(account.address)).to.include({ live: true });
   });
 
   it("says so when a link leads to no DAO, no proposal or no page", async () => {

@@ -1,183 +1,256 @@
-// The app as `npm start` gives it: the built `loi devnet --web`, with its sample DAO and relayer.
-import { readFileSync } from "node:fs";
+// From nothing to a paid proposal, as people with no wallet go through it: on a devnet's chain and nodes, but with an
+// ordinary `loi relayer`, and a network file that has no faucet.
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect } from "chai";
-import { parseEther, Wallet } from "ethers";
-import { connectRpc } from "../../../client/network/rpc";
+import { Wallet } from "ethers";
+import { SampleCoin__factory } from "../../../client/abi/factories/test/contracts/lens/SampleAssets.sol/SampleCoin__factory";
+import { connectRpc } from "../../../client/chain";
+import { startWeb } from "../../../nodes/dev/web";
 import { scratch, startLoi } from "../../support/cli";
-import { expectAccessible, launchBrowser, newPage, PHONE, signInAtStandIn } from "../support/browser";
-import { button, injectWallet, link, logIn, propose, see } from "./support";
+import { DESKTOP, launchBrowser, newPage, PHONE, signInAtStandIn } from "../support/browser";
+import { button, field, inspect, itemsOf, link, logIn, pictureFailure, see } from "./support";
 
-const TITLE = "Fund the audit";
-const TEXT = "Pay Dana for a second look at the contracts.";
+const DAY = 86_400;
+const TITLE = "Pay for the security audit";
+const TEXT = `The contracts should get a **second look** before March.
 
-describe("the web app on a devnet", function () {
-  this.timeout(300_000);
-  const payee = Wallet.createRandom().address;
-  const people = {} as Record<string, Awaited<ReturnType<typeof newPage>>>;
-  let devnet, browser, url, file, chain;
-  const arrive = async (name: string, options?) => (people[name] = await newPage(browser, options)).page;
-  const enter = async (page, account: string) => {
-    await logIn(page, url, account);
-    await link(page, "OldCrypto").click();
+- Two weeks of review
+- A written report, and [the fixes checked](https://example.com/offer)`;
+
+/** One company keeps the private defaults. The other, on phones, votes in the open and gives reasons. */
+const COMPANIES = [
+  { size: "desktop", viewport: DESKTOP, domain: "acme.com", secret: true },
+  { size: "phone", viewport: PHONE, domain: "globex.com", secret: false },
+];
+
+describe("a company's DAO in the web app", function () {
+  this.timeout(400_000);
+  const visitors: Awaited<ReturnType<typeof newPage>>[] = [];
+  const stories = {} as Record<string, { payee: string; coin?; link?: string; founder?; colleague? }>;
+  let devnet, relayer, web, browser, devnetUrl, chain, bank;
+
+  const arrive = async (options) => (visitors.push(await newPage(browser, options)), visitors.at(-1).page);
+  const skip = async (seconds: number) => {
+    await chain.send("evm_increaseTime", [seconds]);
+    await chain.send("evm_mine", []);
   };
 
   before(async () => {
     const folder = scratch();
     devnet = startLoi(["devnet", "--web", "--port", "0", "--dir", folder]);
-    [[, url], browser] = await Promise.all([devnet.waitFor(/^ready (http:\/\/[\d.:]+)/m), launchBrowser()]);
-    file = JSON.parse(readFileSync(`${folder}/network.json`, "utf8"));
+    [[, devnetUrl], browser] = await Promise.all([devnet.waitFor(/^ready (http:\/\/[\d.:]+)/m), launchBrowser()]);
+    const { devnet: secrets, dao: _sample, ...file } = JSON.parse(readFileSync(`${folder}/network.json`, "utf8"));
     chain = await connectRpc(file.rpc);
+    bank = await chain.getSigner(1);
+    const config = {
+      version: 1,
+      server: { port: 0 },
+      rpc: file.rpc,
+      ballotBox: file.ballotBox,
+      sponsor: { factory: file.factory, domains: COMPANIES.map(({ domain }) => domain) },
+    };
+    writeFileSync(`${folder}/relayer.json`, JSON.stringify(config));
+    relayer = startLoi(["relayer", "--config", `${folder}/relayer.json`], { env: { LOI_PRIVATE_KEY: secrets.faucet } });
+    const [, url] = await relayer.waitFor(/(http:\/\/127[\d.:]+)/);
+    web = await startWeb({ port: 0, file: { ...file, relayer: url } });
   });
 
-  afterEach(() => {
-    for (const [name, { errors }] of Object.entries(people))
-      expect(errors.splice(0), `${name}'s console`).to.deep.equal([]);
+  afterEach(async function () {
+    await pictureFailure(this.currentTest, visitors);
+    expect(visitors.flatMap(({ errors }) => errors.splice(0))).to.deep.equal([]);
   });
 
   after(async () => {
     chain?.destroy();
-    await Promise.all([browser?.close(), devnet?.stop()]);
+    await Promise.all([browser?.close(), web?.close(), relayer?.stop(), devnet?.stop()]);
   });
 
-  it("takes Alice from a link to membership, and tells her first what becomes public", async () => {
-    const page = await arrive("alice");
+  it("joins the devnet's sample DAO with the keyboard alone, sends no secret, and logs every tab out", async () => {
+    const page = await arrive({ colorScheme: "dark" });
     const sent: string[] = [];
     page.on("request", (request) => sent.push(`${request.url()} ${request.postData()}`));
-    await page.goto(url);
+    await page.goto(devnetUrl);
     await link(page, "OldCrypto").waitFor();
-    await expectAccessible(page);
-    await link(page, "Get started").click();
-    await button(page, /^Google Your company/).waitFor();
-    await expectAccessible(page);
-    await button(page, /^Google Your company/).click();
-    await signInAtStandIn(page, "Alice@OldCrypto.com");
-    await page.getByText("Share received").nth(1).waitFor();
-    expect(page.url()).not.to.contain("id_token");
-
-    await button(page, "Join").click();
-    await see(page, "Joining puts your email address on the chain for good");
-    await expectAccessible(page);
-    await button(page, "Agree and join").click();
+    await inspect(page, "welcome");
+    await logIn(page, devnetUrl, "Alice@OldCrypto.com");
+    await link(page, "OldCrypto").click();
+    await see(page, "Your email address is recorded in public for good");
+    await inspect(page, "join");
+    for (let presses = 0; (await button(page, "Agree and join").and(page.locator(":focus")).count()) === 0; presses++) {
+      expect(presses, "presses of Tab").to.be.below(20);
+      await page.keyboard.press("Tab");
+    }
+    await page.keyboard.press("Enter");
     await link(page, "New proposal").waitFor();
-    await expectAccessible(page);
 
     const stored = await page.evaluate<string>("Object.values(localStorage).join()");
     const secrets = [...stored.matchAll(/"(?:secret|key)":"(?:0x)?([0-9a-f]{64,})"/g)].map(([, hex]) => hex);
-    expect(secrets, "two tokens and a local account").to.have.length(3);
+    expect(secrets, "two tokens, and no account").to.have.length(2);
     for (const secret of secrets) expect(sent.join().toLowerCase()).not.to.contain(secret);
-  });
 
-  it("lets Bob join on a phone, in the dark, with the keyboard alone", async () => {
-    const page = await arrive("bob", { viewport: PHONE, colorScheme: "dark" });
-    await enter(page, "bob@oldcrypto.com");
-    for (const name of ["Join", "Agree and join"]) {
-      const target = button(page, name).and(page.locator(":enabled"));
-      await target.waitFor();
-      for (let presses = 0; (await target.and(page.locator(":focus")).count()) === 0; presses++) {
-        expect(presses, `presses of Tab to reach ${name}`).to.be.below(20);
-        await page.keyboard.press("Tab");
-      }
-      await page.keyboard.press("Enter");
-    }
-    await link(page, "New proposal").waitFor();
-    await expectAccessible(page);
-  });
-
-  it("lets Carol join with an injected wallet, which she switches to the chain", async () => {
-    const page = await arrive("carol");
-    const account = new Wallet(Wallet.createRandom().privateKey, chain);
-    const wallet = await injectWallet(page, account);
-    await enter(page, "carol@oldcrypto.com");
-    await button(page, "Join").click();
-    await page.getByRole("radio", { name: "Test Wallet" }).check();
-    wallet.declines = true;
-    await button(page, "Agree and join").click();
-    await see(page, /declined/);
-    wallet.declines = false;
-    await button(page, "Agree and join").click();
-    await see(page, "Your wallet");
-
-    await link(page, "Members").click();
-    const members = page.getByRole("list", { name: "Members" }).getByRole("listitem");
-    await members.nth(2).waitFor();
-    expect(await members.locator("strong").allInnerTexts()).to.deep.equal(
-      ["carol", "bob", "alice"].map((name) => `${name}@oldcrypto.com`),
-    );
-    expect(await members.first().locator("code").getAttribute("title")).to.equal(account.address);
-    await expectAccessible(page);
-  });
-
-  it("shows Alice's proposal to Bob, and to an outsider only whom it is for", async () => {
-    // A vote is for those who were members before its second began.
-    await chain.send("evm_increaseTime", [2]);
-    await propose(people.alice.page, TITLE, TEXT, { to: payee, amount: "1.5" });
-    const { page } = people.bob;
-    await see(page, TEXT);
-    await expectAccessible(page);
-
-    const outsider = await arrive("mallory");
-    await enter(outsider, "mallory@elsewhere.org");
-    await see(outsider, "You cannot join");
-    await see(outsider, /Encrypted for people of oldcrypto\.com, \w+ \d{4}/);
-    await link(outsider, "Locked proposal").click();
-    await see(outsider, "Only members vote");
-    expect(await outsider.content())
-      .not.to.contain(TITLE)
-      .and.not.to.contain(TEXT);
-    await expectAccessible(outsider);
-  });
-
-  it("counts their votes, and pays when Bob executes", async () => {
-    const [alice, bob, carol] = [people.alice.page, people.bob.page, people.carol.page];
-    for (const [page, vote] of [
-      [alice, "Vote for"],
-      [bob, "Vote for"],
-      [carol, "Vote against"],
-    ] as const) {
-      await page.goto(`${url}/#/dao/${file.dao}/proposals/1`);
-      await see(page, /\d (minutes?|seconds?) left/);
-      await button(page, vote).click();
-      await see(page, "You have voted");
-    }
-    const tally = carol.getByRole("list", { name: "Votes" });
-    await tally.getByText("1", { exact: true }).waitFor();
-    expect(await tally.locator("strong").allInnerTexts()).to.deep.equal(["2", "1", "0"]);
-    await expectAccessible(carol);
-
-    await chain.send("evm_increaseTime", [301]);
-    await button(bob, "Execute").click();
-    await see(bob, "Executed");
-    expect(await chain.getBalance(payee)).to.equal(parseEther("1.5"));
-  });
-
-  it("keeps the login over a reload, and erases it from every tab at logging out", async () => {
-    const { page } = people.alice;
-    await page.reload();
-    await see(page, TEXT);
-    expect(await page.title()).not.to.contain(TITLE);
     const other = await page.context().newPage();
-    await other.goto(`${url}/#/account`);
+    await other.goto(`${devnetUrl}/#/network`);
+    await see(other, "3 of 3 nodes are working");
+    await inspect(other, "network");
+    await link(other, /^Account: /).click();
     await button(other, "Log out").click();
-    await expectAccessible(other);
+    await inspect(other, "logout");
     await button(other, "Log out and erase").click();
-    await see(page, "Locked proposal");
+    await link(page, "Log in with Google").waitFor();
     expect(await page.evaluate("localStorage.length + sessionStorage.length")).to.equal(0);
-    await other.close();
+    await page.context().close();
   });
 
-  it("replaces the erased account when Alice logs in again", async () => {
-    const { page } = people.alice;
-    await enter(page, "alice@oldcrypto.com");
-    await button(page, "Use it here").click();
-    await button(page, "Agree and move").click();
-    await propose(page, "From the new account", "");
-    await page.getByRole("heading", { name: "From the new account" }).waitFor();
+  it("tells a founder before the form if no one will pay", async () => {
+    const page = await arrive({});
+    await logIn(page, web.url, "oscar@unsponsored.org");
+    await link(page, "Create a DAO").click();
+    await see(page, "No one here will pay for your DAO");
+    expect(await field(page, "Name").count()).to.equal(0);
+    await inspect(page, "unsponsored");
+    await page.context().close();
   });
 
-  it("shows the network's state", async () => {
-    const { page } = people.bob;
-    await link(page, "Network").click();
-    await see(page, "3 of 3 nodes are working");
-    await expectAccessible(page);
+  for (const { size, viewport, domain, secret } of COMPANIES) {
+    const story = (stories[size] = { payee: Wallet.createRandom().address } as (typeof stories)[string]);
+    const shot = (page, name: string) => inspect(page, `${secret ? "secret" : "open"}-${name}`);
+
+    /** Opens the proposal's link in a new browser, and logs in from there. */
+    const follow = async (name: string) => {
+      const page = await arrive({ viewport });
+      const clicks: string[] = [];
+      await page.exposeFunction("clicked", (origin) => clicks.push(origin));
+      await page.addInitScript(`addEventListener("click", () => clicked(location.origin), true)`);
+      await page.goto(story.link);
+      await see(page, `Only people at ${domain} can read this`);
+      expect(await page.content()).not.to.contain(TITLE);
+      if (name === "bob") await shot(page, "link");
+      await link(page, "Log in with Google").click();
+      await signInAtStandIn(page, `${name}@${domain}`);
+      await page.getByRole("heading", { name: TITLE }).waitFor();
+      expect(page.url()).to.equal(story.link);
+      return { page, clicksHere: () => clicks.filter((origin) => origin === web.url).length };
+    };
+
+    it(`lets a founder create it and propose a payment, at ${size} size`, async () => {
+      const page = (story.founder = await arrive({ viewport }));
+      await page.goto(web.url);
+      await link(page, "Create a DAO").click();
+      await link(page, "Log in").last().click();
+      await button(page, /^Google Your company/).waitFor();
+      if (secret) await inspect(page, "login");
+      await button(page, /^Google Your company/).click();
+      await signInAtStandIn(page, `alice@${domain}`);
+      expect((await field(page, "Name").inputValue()).toLowerCase()).to.equal(domain.replace(".com", ""));
+      for (const label of ["Private list of members", "Secret ballots"]) {
+        expect(await page.getByLabel(label).isChecked(), label).to.equal(true);
+        await page.getByLabel(label).setChecked(secret);
+      }
+      if (!secret) await page.getByText("Change the rules").click();
+      await shot(page, "create");
+      await button(page, "Review").click();
+      await see(page, "1 day after it passes");
+      await see(page, `50% of members, at least ${secret ? 3 : 2}`);
+      await shot(page, "create-review");
+      await button(page, "Create DAO").click();
+      await link(page, "Treasury").click();
+
+      const address = await page.locator(".deposit code").innerText();
+      story.coin = await (await new SampleCoin__factory(bank).deploy("USDC", 6, address, 50_000e6)).waitForDeployment();
+      await page.reload();
+      await link(page, "Propose a payment").click();
+      await field(page, "Title").fill(TITLE);
+      await field(page, "Text").fill(TEXT);
+      await field(page, "Pay to").fill(story.payee);
+      await field(page, "Amount").fill("450");
+      await page.getByRole("option", { name: "USDC" }).waitFor({ state: "attached" });
+      await field(page, "Asset").selectOption(story.coin.target);
+      await page.reload();
+      await see(page, "The treasury has 50,000 USDC");
+      await shot(page, "propose");
+      await button(page, "Review").click();
+      await see(page, "if it passed now, it would work");
+      await shot(page, "propose-review");
+      await button(page, "Submit proposal").click();
+      await page.waitForURL(/proposals\/1$/);
+      await see(page, `Pays 450 USDC to ${story.payee}`);
+      await see(page, story.coin.target);
+      expect(await page.title()).not.to.contain(TITLE);
+      story.link = page.url();
+    });
+
+    it(`takes a colleague from the link to a vote in three clicks, at ${size} size`, async () => {
+      const { page, clicksHere } = await follow("bob");
+      await button(page, "Agree and join").waitFor();
+      await shot(page, "join");
+      await button(page, "Agree and join").click();
+      await button(page, "Vote for").waitFor();
+      await shot(page, "ballot");
+      await button(page, "Vote for").click();
+      await see(page, "You voted: For");
+      expect(clicksHere()).to.equal(3);
+      await page.context().close();
+    });
+
+    it(`counts a vote from a second browser, and its change from the first, at ${size} size`, async () => {
+      const { page: first } = await follow("carol");
+      await button(first, "Agree and join").click();
+      await button(first, "Vote for").waitFor();
+
+      const second = await arrive({ viewport });
+      await logIn(second, web.url, `carol@${domain}`);
+      expect((await itemsOf(second, "Waiting for your vote")).length).to.equal(1);
+      await link(second, TITLE).waitFor();
+      await shot(second, "home");
+      await link(second, TITLE).click();
+      await button(second, "Vote against").click();
+      await see(second, "You voted: Against");
+      await second.context().close();
+
+      await first.reload();
+      await see(first, secret ? "Your ballot is secret" : "You voted: Against");
+      await button(first, "Change my vote").click();
+      if (!secret) await field(first, "Your reason (optional)").fill("The second offer settled it.");
+      await button(first, "Vote for").click();
+      await see(first, "You voted: For");
+      await first.context().close();
+
+      const { founder } = story;
+      await button(founder, "Vote abstain").click();
+      await see(founder, `carol@${domain}`);
+      await see(founder, secret ? "3 ballots" : "The second offer settled it.");
+      await founder.getByRole("list", { name: "Who voted" }).getByText(`alice@${domain}`).waitFor();
+      expect((await itemsOf(founder, "Who voted")).sort()).to.deep.equal([
+        `alice@${domain} ${secret ? "Secret" : "Abstain"}`,
+        `bob@${domain} ${secret ? "Secret" : "For"}`,
+        `carol@${domain} Changed their vote ${secret ? "Secret" : "The second offer settled it. For"}`,
+      ]);
+      expect(await founder.getByRole("list", { name: "Votes" }).count(), "counts on show").to.equal(secret ? 0 : 1);
+      await shot(founder, "voted");
+    });
+  }
+
+  it("shows the counts after the end with no click, and pays only after the delay", async () => {
+    await skip(3 * DAY + 60);
+    for (const [size, { founder: page }] of Object.entries(stories)) {
+      await page.reload();
+      await see(page, "It can be carried out from");
+      expect(await itemsOf(page, "Votes")).to.deep.equal(["For 2", "Against 0", "Abstain 1"]);
+      expect(await button(page, "Carry it out").count()).to.equal(0);
+      await inspect(page, `${size}-passed`);
+    }
+    await skip(DAY + 60);
+    for (const [size, { founder: page, coin, payee }] of Object.entries(stories)) {
+      await page.reload();
+      await button(page, "Carry it out").click();
+      await see(page, "What it did");
+      expect(await coin.balanceOf(payee)).to.equal(450_000_000n);
+      await page.locator("a.back").click();
+      await link(page, "Treasury").click();
+      await see(page, "49,550 USDC");
+      await link(page, TITLE).waitFor();
+      expect((await itemsOf(page, "Past payments")).join()).to.match(/^450 USDC to 0x/);
+      await inspect(page, `${size}-treasury`);
+    }
   });
 });

@@ -1,6 +1,7 @@
+import { expect } from "chai";
 import { getBytes, toQuantity, type Wallet } from "ethers";
 import type { Page } from "playwright-core";
-import { signInAtStandIn } from "../support/browser";
+import { DESKTOP, expectAccessible, PHONE, signInAtStandIn } from "../support/browser";
 
 export const button = (page: Page, name: string | RegExp) => page.getByRole("button", { name, exact: true });
 export const link = (page: Page, name: string | RegExp) => page.getByRole("link", { name, exact: true });
@@ -24,22 +25,54 @@ export async function loggedIn(page: Page) {
 
 /** Joins the DAO whose page is open. */
 export async function join(page: Page) {
-  await button(page, "Join").click();
   await button(page, "Agree and join").click();
   await link(page, "New proposal").waitFor();
 }
 
-export async function propose(page: Page, title: string, text: string, payment?: { to: string; amount: string }) {
+export const choose = (page: Page, name: string | RegExp) => page.getByRole("radio", { name }).check();
+
+/** Sends the proposal whose form is filled in, and waits for its page. */
+export async function submit(page: Page) {
+  await button(page, "Review").click();
+  await button(page, "Submit proposal").click();
+  await page.waitForURL(/proposals\/\d+$/);
+}
+
+export async function propose(page: Page, title: string, text: string) {
   await link(page, "New proposal").click();
   await field(page, "Title").fill(title);
   await field(page, "Text").fill(text);
-  if (payment) {
-    await page.getByLabel("Pay from the treasury").check();
-    await field(page, "Recipient").fill(payment.to);
-    await field(page, "Amount in ETH").fill(payment.amount);
+  await submit(page);
+}
+
+/** The texts of a list's items, on one line each. */
+export async function itemsOf(page: Page, name: string) {
+  const items = page.getByRole("list", { name, exact: true }).getByRole("listitem");
+  await items.first().waitFor();
+  return (await items.allInnerTexts()).map((text) => text.replace(/\s+/g, " ").trim());
+}
+
+/** Checks that the page is accessible and fits its screen. `LOI_TEST_SCREENSHOTS` is a folder for its pictures. */
+export async function inspect(page: Page, name: string) {
+  await page.locator(".loading").first().waitFor({ state: "detached" });
+  await expectAccessible(page);
+  const size = page.viewportSize();
+  const folder = process.env.LOI_TEST_SCREENSHOTS;
+  for (const [label, viewport] of Object.entries(folder ? { desktop: DESKTOP, phone: PHONE } : { own: size })) {
+    await page.setViewportSize(viewport);
+    expect(await page.evaluate("document.documentElement.scrollWidth"), name).to.be.at.most(viewport.width);
+    if (folder) await page.screenshot({ path: `${folder}/${name}-${label}.png`, fullPage: true });
   }
-  await button(page, "Submit proposal").click();
-  await page.waitForURL(/proposals\/\d+$/);
+  await page.setViewportSize(size);
+}
+
+/** With `LOI_TEST_SCREENSHOTS`, saves what each open page showed when a test failed. */
+export async function pictureFailure(test: Mocha.Test, visitors: { page: Page }[]) {
+  const folder = test.isFailed() && process.env.LOI_TEST_SCREENSHOTS;
+  for (const [i, { page }] of folder ? visitors.entries() : []) {
+    const path = `${folder}/failure-${test.title.slice(0, 24).replace(/\W/g, "-")}-${i}.png`;
+    if (!page.isClosed()) await page.screenshot({ path, fullPage: true });
+  }
 }
 
 /** Does `act`, and returns the file that the browser then saves. */

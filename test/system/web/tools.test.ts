@@ -30,6 +30,13 @@ describe("the web app's tools", function () {
     expect(Buffer.from(await decryptFile([token], armored)).toString()).to.equal("Grüße, 你好");
     await expectAccessible(page);
 
+    await field(page, "Their login").selectOption("google.phone");
+    await field(page, "Recipient").fill("+44 (0)20 7946 0958");
+    await button(page, "Encrypt").click();
+    await see(page, "+442079460958");
+    await field(page, "Their login").selectOption("google");
+    await field(page, "Recipient").fill("bob@oldcrypto.com");
+
     const bytes = randomBytes(200_000);
     await field(page, "A file").check();
     await upload(page, "File", "report.pdf", bytes);

@@ -1,13 +1,12 @@
 // One network in this process for the app's tests. Its chain began last month, and is read through a miserly RPC.
-import { createServer } from "node:http";
-import cors from "cors";
 import { expect } from "chai";
 import { Wallet } from "ethers";
-import express from "express";
-import { Dao, presets } from "../../../client/dao";
+import { deployAccounts } from "../../../client/accounts";
+import { deployBallotBox } from "../../../client/ballots";
+import { Dao, deployFactory, memberRecipe, presets } from "../../../client/dao";
 import { Month } from "../../../client/identity/month";
 import { deployNames } from "../../../client/names";
-import { listen } from "../../../nodes/common/listen";
+import { Network } from "../../../client/network/network";
 import { createLogger } from "../../../nodes/common/log";
 import { STAND_INS } from "../../../nodes/dev/stand-ins";
 import { startWeb } from "../../../nodes/dev/web";
@@ -15,57 +14,50 @@ import { relayerConfigSchema } from "../../../nodes/relayer/config";
 import { startRelayer } from "../../../nodes/relayer/relayer";
 import { testChain } from "../../support/chain";
 import { scratch } from "../../support/cli";
+import { startFront } from "../../support/front";
+import { deployReleased } from "../../support/release";
 import { testNetwork } from "../../support/network";
 import { launchBrowser, newPage } from "../support/browser";
+import { pictureFailure } from "./support";
 
 export const MARKUP = `<img src=x onerror="alert(1)"><b>bold</b>`;
 export const LAST_MONTH = Month.of().add(-1);
 
-/** Like a hosted RPC, it refuses `eth_getLogs` over more than 10 blocks. `logQueries` has every one that it was sent. */
-async function startMiserlyRpc(upstream: string) {
-  const logQueries: unknown[] = [];
-  const answer = async (call) => {
-    if (call.method === "eth_getLogs") {
-      const [{ fromBlock, toBlock }] = call.params;
-      logQueries.push(call.params[0]);
-      if (!(Number(toBlock) - Number(fromBlock) < 10)) {
-        return { jsonrpc: "2.0", id: call.id, error: { code: -32600, message: "up to a 10 block range" } };
-      }
-    }
-    return (await fetch(upstream, { method: "POST", body: JSON.stringify(call) })).json();
-  };
-  const app = express()
-    .use(cors({ maxAge: 600 }), express.json({ limit: "1mb" }))
-    .post("/", async ({ body }, response) => {
-      response.json(Array.isArray(body) ? await Promise.all(body.map(answer)) : await answer(body));
-    });
-  return { ...(await listen(createServer(app), "127.0.0.1", 0)), logQueries };
-}
-
 async function startWorld() {
   const chain = await testChain({ startsAt: new Date(LAST_MONTH.start + 86_400_000), blockIntervalMs: 1000 });
   const [net, rpc, browser] = await Promise.all([
-    testNetwork({ chain, standIns: STAND_INS }),
-    startMiserlyRpc(chain.url),
+    testNetwork({ chain, standIns: STAND_INS, deployBox: deployBallotBox }),
+    startFront(chain.url, { maxLogRange: 10 }),
     launchBrowser(),
   ]);
 
-  // Last month, Erin joined for one month and made a proposal.
+  const deployer = chain.wallet(0);
+  const file = {
+    ...net.file,
+    names: await deployNames(deployer, net.verifier),
+    factory: await deployFactory(deployer, net.verifier),
+    accounts: await deployAccounts(deployer, net.verifier),
+  };
+  const network = await Network.from(file);
+
+  // Last month, Erin joined for one month with a wallet, and made a proposal.
   const policy = presets.domain({ domain: "oldcrypto.com" });
   const erin = chain.wallet(5);
-  const { dao } = await Dao.deploy(net.network, erin, { name: MARKUP, policy, validityMonths: 1 });
-  await dao.join(await net.token("erin@oldcrypto.com", { month: LAST_MONTH }));
+  const lastMonths = (name: string) => net.token(`${name}@oldcrypto.com`, { month: LAST_MONTH });
+  const found = async (name: string, options, send) =>
+    (await Dao.found(network, chain.provider, await lastMonths(name), { policy, ...options }, { payer: erin, ...send }))
+      .dao;
+  const dao = await found("erin", { name: MARKUP, validityMonths: 1 }, { account: erin });
   await dao.propose({ title: "Made last month", text: "It opens with last month's token." });
-  // Frank joined another, for three.
-  const frank = chain.wallet(4);
-  const renewable = { ...(await Dao.deploy(net.network, frank, { name: "Renewable", policy })), account: frank };
-  await renewable.dao.join(await net.token("frank@oldcrypto.com", { month: LAST_MONTH }));
+  // Frank joined another for three, with his login.
+  const renewable = await found("frank", { name: "Renewable" }, {});
   await chain.provider.send("evm_mine", [Math.floor(Date.now() / 1000)]);
 
-  const unserved = new Set<string>();
-  const settings = { server: { port: 0, requestsPerMinute: 100_000 }, rpc: chain.url, daos: [dao.address] };
+  const settings = { server: { port: 0, requestsPerMinute: 100_000 }, rpc: chain.url, ballotBox: file.ballotBox };
   const config = relayerConfigSchema(scratch()).parse({
     ...settings,
+    daos: "all",
+    sponsor: { factory: file.factory, domains: "all", budget: { perDao: 1e9, perFounder: 1e9 } },
     budget: { perMember: 1e9, total: 1e10 },
     batchWaitMs: 0,
   });
@@ -73,15 +65,45 @@ async function startWorld() {
     signer: new Wallet(chain.wallet(18).privateKey, chain.provider),
     provider: chain.provider,
     log: createLogger("silent"),
-    serves: (address) => !unserved.has(address),
   });
-  const names = await deployNames(chain.wallet(0), net.verifier);
-  const web = await startWeb({ port: 0, file: { ...net.file, names, rpc: rpc.url, relayer: relayer.url } });
+  const web = await startWeb({ port: 0, file: { ...file, rpc: rpc.url, relayer: relayer.url } });
   const close = async () => {
     await Promise.all([browser.close(), web.close(), relayer.close(), rpc.close(), net.close()]);
     await chain.close();
   };
-  return { chain, net, rpc, browser, dao, erin, renewable, names, unserved, url: web.url, close };
+
+  /** A DAO for oldcrypto.com from the released bytecode. */
+  const releasedDao = async (signer) => {
+    const stored = { ...policy, minimum: 0, isAnonymous: false, validityMonths: 3 };
+    const membership = await deployReleased("LoIMembership", signer, net.verifier, stored);
+    const rules = { votingDelay: 0, votingPeriod: 86_400, quorumPercent: 50, minimumVotes: 1 };
+    const governor = await deployReleased("LoIGovernor", signer, "Old hands", membership.target, 0, rules);
+    return Dao.connect(network, governor.target, signer);
+  };
+  /** A DAO of pseudonyms that these people of oldcrypto.com have joined. Gives it as each of them has it. */
+  const privateDao = async (name: string, people: string[], options = {}, unnamed: string[] = []) => {
+    const plan = {
+      name,
+      policy: presets.pseudonymous({ domain: "oldcrypto.com" }),
+      executionDelay: 86_400,
+      ...options,
+    };
+    const daos: Dao[] = [];
+    for (const person of people) {
+      const login = await net.login(`${person}@oldcrypto.com`);
+      const token = await network.requestToken(login, memberRecipe(plan.policy).options);
+      const send = {
+        payer: deployer,
+        nameplate: unnamed.includes(person) ? undefined : await network.requestToken(login),
+      };
+      const own = daos[0]?.withSigner(daos[0].accountOf(token));
+      await own?.join(token, send);
+      daos.push(own ?? (await Dao.found(network, chain.provider, token, plan, send)).dao);
+    }
+    return daos;
+  };
+  const parts = { chain, net, file, rpc, browser, relayer, dao, erin, renewable, names: file.names };
+  return { ...parts, releasedDao, privateDao, url: web.url, close };
 }
 
 export type World = Awaited<ReturnType<typeof startWorld>>;
@@ -103,7 +125,8 @@ export function useWorld() {
     this.timeout(300_000);
     Object.assign(world, await (started ??= startWorld()));
   });
-  afterEach(async () => {
+  afterEach(async function () {
+    await pictureFailure(this.currentTest, visitors);
     const left = visitors.splice(0);
     const errors = left.flatMap((visitor) => visitor.errors);
     await Promise.all(left.map(({ page }) => page.context().close()));
