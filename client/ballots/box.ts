@@ -41,12 +41,12 @@ export class BallotBox {
     this.#contract = LoIBallotBox__factory.connect(this.address, provider);
   }
 
-  election(id: ElectionId): Promise<Election> {
-    return readElection(this.#contract, id);
+  async election(id: ElectionId): Promise<Election> {
+    return readElection(this.#contract, checked(id));
   }
 
   async hasVoted(id: ElectionId, voter: string): Promise<boolean> {
-    return (await this.#ballotOf(id, voter)).counter > 0;
+    return (await this.#ballotOf(checked(id), voter)).counter > 0;
   }
 
   /**
@@ -62,26 +62,27 @@ export class BallotBox {
     if (!Object.hasOwn(VALUES, choice)) {
       throw new LoIError("invalid_choice", `${quote(choice)} is not a choice; say for, against or abstain`);
     }
-    const [{ status }, { counter, block }, key, place] = await Promise.all([
-      this.election(id),
-      this.#ballotOf(id, voter),
+    const place = await this.#place(id);
+    const [{ status }, { counter, block }, key] = await Promise.all([
+      this.election(place),
+      this.#ballotOf(place, voter),
       readBallotKey(this.#provider, this.address),
-      this.#place(id),
     ]);
     if (!key) throw new LoIError(...NO_BALLOT_KEY);
     if (status !== "open") throw new LoIError(...WHILE[status]);
     if (counter > 0 && !change) throw new LoIError(...ALREADY_VOTED);
     if (counter === 0 && change) throw new LoIError("not_voted", "you have no ballot to change; cast one");
     const ballot = encryptBallot(key, ballotContext(place, voterOf(voter), counter), choice);
-    return change ? concat(ballot, await this.#ciphertextOf(id, voter, block)) : ballot;
+    return change ? concat(ballot, await this.#ciphertextOf(place, voter, block)) : ballot;
   }
 
   /** Asks the nodes for their shares of an ended election's sum, checks each, and finds the counts. */
   async prepareTally(network: Network, id: ElectionId, options: TallyOptions = {}): Promise<PreparedTally> {
-    const election = await this.election(id);
-    requireCountable(election);
-    const sum = await readSum(this.#contract, id);
     const place = await this.#place(id);
+    const election = await this.election(place);
+    requireCountable(election);
+    // The epoch that `network` last saw may be from before the ballot key.
+    const [sum] = await Promise.all([readSum(this.#contract, place), network.refresh()]);
     const { epoch, shares } = await network.inPresentEpoch(async (committee, outdated) => {
       const statement = { place, sum, commitments: await this.#commitmentsOf(committee.epoch) };
       const signal = options.signal ? AbortSignal.any([options.signal, outdated]) : outdated;
@@ -89,7 +90,7 @@ export class BallotBox {
       return { epoch: committee.epoch, shares };
     });
     const counts = countVotes(sum, shares, election.ballots);
-    const values = [id.organiser, id.number, counts.for, counts.against, epoch, sharesToEvm(shares)] as const;
+    const values = [place.organiser, place.number, counts.for, counts.against, epoch, sharesToEvm(shares)] as const;
     const data = this.#contract.interface.encodeFunctionData("tally", [...values]);
     return { counts, transaction: { to: this.address, data } };
   }
@@ -112,9 +113,9 @@ export class BallotBox {
     }
   }
 
-  async #place({ organiser, number }: ElectionId): Promise<ElectionPlace> {
+  async #place(id: ElectionId): Promise<ElectionPlace> {
     const { chainId } = await explained(() => this.#provider.getNetwork());
-    return { chainId, box: this.address, organiser: parseAddress(organiser, "the organiser's address"), number };
+    return { ...checked(id), chainId, box: this.address };
   }
 
   async #ballotOf({ organiser, number }: ElectionId, voter: string): Promise<{ counter: number; block: bigint }> {
@@ -140,6 +141,13 @@ export class BallotBox {
       `the ballot box lacks the commitments of epoch ${epoch}; try again once the operators have published them`,
     );
   }
+}
+
+function checked({ organiser, number }: ElectionId): ElectionId {
+  if (typeof number !== "bigint" || number !== BigInt.asUintN(256, number)) {
+    throw new LoIError("invalid_request", "an election's number is a bigint from 0 to 2^256 − 1");
+  }
+  return { organiser: parseAddress(organiser, "the organiser's address"), number };
 }
 
 function voterOf(voter: string): string {

@@ -15,6 +15,8 @@ export interface TallyOptions {
 
 const TRUE = { code: "ok", message: "sent a proven share of the sum" };
 const FALSE = { code: "invalid_share", message: "sent a false share" };
+/** A node whose endpoint lags has not even seen the end. */
+const NOT_YET = ["election_not_final", "election_open"];
 
 /** The shares of the first nodes that prove theirs, as many as the threshold. */
 export async function collectShares(
@@ -42,7 +44,7 @@ export async function collectShares(
     onAnswer?.(answer);
     if (shares.length === threshold) return shares;
   }
-  if (shares.length + answers.filter(({ code }) => code === "election_not_final").length >= threshold) {
+  if (shares.length + answers.filter(({ code }) => NOT_YET.includes(code)).length >= threshold) {
     throw new LoIError(
       "election_not_final",
       "the vote has ended, but nodes count it only once the chain has made that final; try again in a few minutes",

@@ -77,14 +77,15 @@ library G1 {
 
     /// @notice Adds `addend` to `point`, in place. Both are known to be in the subgroup.
     function increase(uint256[4] memory point, uint256[4] memory addend) internal view {
-        bool ok;
         assembly ("memory-safe") {
             let input := mload(0x40)
             mcopy(input, point, 128)
             mcopy(add(input, 128), addend, 128)
-            ok := staticcall(gas(), G1_ADD, input, 256, point, 128)
+            // It fails only for lack of its 375 gas, and then too little is left to name an error.
+            if iszero(staticcall(gas(), G1_ADD, input, 256, point, 128)) {
+                revert(0, 0)
+            }
         }
-        if (!ok) revert BLS12381.InsufficientGas();
     }
 
     /// @notice `−point`, for a point that is not at infinity: y becomes p − y.

@@ -91,6 +91,8 @@ describe("counting a secret election with the nodes", () => {
     await rejects(box.makeBallot(id, bob, "toString" as any), "invalid_choice");
     await rejects(box.makeBallot(id, "0xb0b0", "for"), "invalid_encoding", /32 bytes/);
     await rejects(box.makeBallot({ ...id, number: 999n }, bob, "for"), "no_such_election");
+    for (const number of [-1n, 2n ** 256n]) await rejects(box.election({ ...id, number }), "invalid_request");
+    await rejects(box.hasVoted({ ...id, organiser: "dao.eth" }, bob), "invalid_address");
     await rejects(send("open", id.number, 2 ** 40), "election_exists");
     await rejects(new BallotBox(chain.provider, net.file.registry).makeBallot(id, bob, "for"), "not_a_ballot_box");
     const keyless = new BallotBox(chain.provider, await deployBallotBox(chain.wallet(0), net.file.registry));
@@ -186,6 +188,11 @@ describe("counting a secret election with the nodes", () => {
       expect(error.answers.map(({ code }) => code)).to.deep.equal(["invalid_share", "ok", "unreachable"]);
       net.ballotKey.shares[0].value -= 1n;
       await net.nodes[2].restart();
+    });
+
+    it("asks for patience when the nodes have not seen the end yet", async () => {
+      const lagging = async () => Response.json({ error: { code: "election_open", message: "open" } }, { status: 409 });
+      await rejects(box.prepareTally(await Network.from(net.file, { fetch: lagging }), id), "election_not_final");
     });
 
     it("does not take one node's share from another, or bytes that are no points", async () => {
