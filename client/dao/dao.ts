@@ -127,7 +127,7 @@ export class Dao {
     return explained(async () => (await readSnapshot(this.#dao)).status);
   }
 
-  /** All that a DAO's page shows. After it, `describe` needs no request for these proposals, and a refresh takes one. */
+  /** All that a DAO's page shows. It also reads the assets that `describe` will need. A refresh takes one request. */
   overview({ viewer, ...page }: PageOptions & { viewer?: Viewer } = {}): Promise<Overview> {
     return explained(async () => {
       const overview = await readOverview(this.#dao, page, viewer);

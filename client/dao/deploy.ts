@@ -74,7 +74,7 @@ async function deployContracts(
       ? await readVerifier(registry.provider, registry.address)
       : (await deploy(new LoIVerifier__factory().getDeployTransaction(mpk.toEvm()))).address;
   // Each contract must know the other. If another transaction comes between, the governor refuses, and takes no ether.
-  const nonce = await signer.getNonce("pending");
+  const nonce = Math.max(...(await Promise.all([signer.getNonce("latest"), signer.getNonce("pending")])));
   const governor = getCreateAddress({ from: await signer.getAddress(), nonce: nonce + 1 });
   const membership = await deploy(new DaoMembership__factory().getDeployTransaction(verifier, policy, list, governor));
   return deploy(

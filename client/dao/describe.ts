@@ -144,7 +144,7 @@ async function describe(context: Context, meaning: Meaning, next: Meaning | unde
       return governance(`${verbs[meaning.act]} ${await peopleIn(context, meaning.names)}`, "It changes who may vote.");
     }
     case "cancel": {
-      const { number } = await dao.governor.proposalEntry(meaning.id);
+      const number = dao.known.numbers.get(meaning.id) ?? (await dao.governor.proposalEntry(meaning.id)).number;
       const which =
         number > 0n ? `proposal ${number}` : `a proposal that does not exist yet, with the id ${meaning.id}`;
       return governance(`Cancels ${which}`, "It stops another proposal, even one that has passed.");

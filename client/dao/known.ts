@@ -34,6 +34,7 @@ export interface Plate {
 export class Known {
   /** By the proposal's id, which is a hash of all this. */
   readonly creations = new Map<bigint, Creation>();
+  readonly numbers = new Map<bigint, number>();
   /** By the member's id, which is the name's hash. */
   readonly names = new Map<string, string>();
   readonly plates = new Map<string, Plate>();

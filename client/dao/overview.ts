@@ -73,6 +73,7 @@ export async function readSnapshot(dao: DaoContracts, viewer?: Viewer, count = 0
   const loaded = [...answer.rows].map((row) => {
     const creation = creations.get(row.id);
     if (!creation) throw missingLogs(Number(row.entry.blockNumber));
+    dao.known.numbers.set(row.id, Number(row.entry.number));
     const proposal = { ...proposalOf(dao, row, creation), ...(viewer && { viewer: viewerOf(dao, row) }) };
     return { proposal, creation, row };
   });
@@ -106,12 +107,12 @@ export async function loadProposal(
   dao: DaoContracts,
   which: Pick<Proposal, "number"> | number,
   viewer?: Viewer,
-): Promise<Loaded & Pick<Snapshot, "member">> {
+): Promise<Loaded & Pick<Snapshot, "member"> & { now: Date }> {
   const number = typeof which === "number" ? which : which.number;
   if (!Number.isSafeInteger(number) || number < 1) {
     throw new LoIError("no_such_proposal", "proposals are numbered from 1");
   }
-  const { loaded, member } = await readSnapshot(dao, viewer, 1, number);
+  const { loaded, member, status } = await readSnapshot(dao, viewer, 1, number);
   // The contract refuses a number that it does not have, so there is one.
-  return { ...(loaded[0] as Loaded), member };
+  return { ...(loaded[0] as Loaded), member, now: status.now };
 }

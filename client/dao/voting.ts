@@ -35,8 +35,12 @@ export async function vote(
   if (change) requireFeature(dao, "changing a vote");
   if (text) requireFeature(dao, "reasons");
   const { account, signer } = await authorOf(route);
-  const { member, ...loaded } = await loadProposal(dao, which, account);
+  const { member, now, ...loaded } = await loadProposal(dao, which, account);
   const { proposal, row } = loaded;
+  // One that only cancels can pass early, and takes votes all the same. Whether a vote has begun is left to the contract.
+  if (now > proposal.closesAt || proposal.state === "canceled" || proposal.state === "executed") {
+    throw new LoIError("voting_closed", `the vote is over: the proposal is ${proposal.state}`);
+  }
   const memberId = requireVoter(dao, proposal, member, account, change).id;
   const ballot = { account, proposalId: String(proposal.id) };
 
@@ -63,10 +67,7 @@ function requireVoter(
   account: string,
   change: boolean,
 ): Member {
-  const { state, viewer, roll } = proposal;
-  // A vote that is pending in the latest block may be open in the next, so that is left to the contract.
-  if (state !== "active" && state !== "pending")
-    throw new LoIError("voting_closed", `the vote is over: the proposal is ${state}`);
+  const { viewer, roll } = proposal;
   if (viewer?.status === "voted" && !change) {
     const advice = dao.polls === undefined ? "" : "; the vote can be changed until the end";
     throw new LoIError("already_voted", `${account} has voted on this proposal already${advice}`);

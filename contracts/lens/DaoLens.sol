@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.28;
+// These structs are never stored.
+/* solhint-disable gas-struct-packing */
 
 import {IGovernor} from "@openzeppelin/contracts/governance/IGovernor.sol";
 import {LoIFactory} from "../dao/factory/LoIFactory.sol";

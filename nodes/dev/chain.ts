@@ -26,6 +26,8 @@ export async function startChain(options: ChainOptions = {}): Promise<Listening>
     // Otherwise each block is a second later than the last, and a busy chain runs ahead of the nodes' clocks.
     allowBlocksWithSameTimestamp: true,
     throwOnTransactionFailures: false,
+    // With more, its estimate of a large transaction tries a limit above the cap of EIP-7825, and fails.
+    blockGasLimit: 2 ** 24,
     mining: { auto: true, interval: blockIntervalMs },
     ...(startsAt && { initialDate: startsAt.toISOString() }),
     ...(hardfork && { hardfork }),

@@ -9,6 +9,7 @@ import { expect } from "chai";
 import { parseEther, Wallet, ZeroAddress } from "ethers";
 import { SampleCoin__factory } from "../../client/abi";
 import { deployAccounts } from "../../client/accounts/deploy";
+import { deployBallotBox } from "../../client/ballots";
 import { Dao, deployFactory, presets } from "../../client/dao";
 import { listen } from "../../nodes/common/listen";
 import { createLogger } from "../../nodes/common/log";
@@ -19,6 +20,7 @@ import { startRelayer } from "../../nodes/relayer/relayer";
 import { tokenFileOf } from "../../scripts/cli/support/token-store";
 import { testChain, type TestChain } from "../support/chain";
 import { loi, loiOk, scratch, startLoi } from "../support/cli";
+import { rejects } from "../support/errors";
 import { testNetwork, type TestNetwork } from "../support/network";
 import { releasedBuild } from "../support/release";
 import { until } from "../support/until";
@@ -31,7 +33,7 @@ describe("loi dao, as people use it", function () {
 
   before(async () => {
     chain = await testChain();
-    net = await testNetwork({ chain, standIns: [startGoogle, startEthereum] });
+    net = await testNetwork({ chain, standIns: [startGoogle, startEthereum], deployBox: deployBallotBox, finality: 0 });
     const bank = chain.wallet(0);
     contracts = {
       factory: await deployFactory(bank, net.verifier),
@@ -136,6 +138,43 @@ describe("loi dao, as people use it", function () {
     );
   });
 
+  it("holds a secret vote only in the network's box, shows the turnout, and counts it to execute", async () => {
+    const who = device();
+    await logIn(who, "alice");
+    const address = await ok(who, "deploy --domain oldcrypto.com --join --voting-period 1h");
+    await ok(who, `propose --dao ${address} --title Quiet --secret --all-secret`);
+    const paid = { payer: chain.wallet(0) };
+    const dao = await Dao.connect(net.network, address, chain.provider);
+    for (const name of ["bob", "carol"]) {
+      const token = await net.token(`${name}@oldcrypto.com`);
+      const own = dao.withSigner(dao.accountOf(token));
+      await own.join(token, paid);
+      await rejects(own.vote(1, "for", { ...paid, reason: "Mine" }), "secret_proposal");
+      const elsewhere = await Dao.connect({ mpk: net.mpk, ballotBox: payee }, address, dao.accountOf(token));
+      await rejects(elsewhere.vote(1, "for", paid), "wrong_ballot_box");
+      await own.vote(1, name === "bob" ? "for" : "against", paid);
+    }
+    await ok(who, `vote --dao ${address} 1 against`);
+    await ok(who, `vote --dao ${address} 1 for --change`);
+    expect(await ok(who, `proposals --dao ${address} 1`)).to.match(
+      /active: 3 voted in secret[^]*alice@oldcrypto.com: voted \(changed\)/,
+    );
+    await chain.skip(3601);
+    expect((await dao.proposal(1)).state).to.equal("counting");
+    await ok(who, `execute --dao ${address} 1`);
+    expect(await ok(who, `tally --dao ${address} 1`)).to.match(/^2 for, 1 against/);
+
+    const alice = dao.withSigner(dao.accountOf(await net.token("alice@oldcrypto.com")));
+    await alice.vote((await alice.propose({ title: "Secret unasked" }, paid)).number, "for", paid);
+    await chain.skip(3601);
+    expect(await dao.proposal(2)).to.include({
+      secret: true,
+      turnout: 1,
+      state: "defeated",
+      failure: "too_few_ballots",
+    });
+  });
+
   it("tells a webhook of each event once, through failures and restarts, and keeps secrets out", async () => {
     const posts: string[] = [];
     let answer = 500;
@@ -214,7 +253,7 @@ describe("loi dao, as people use it", function () {
         { title: "Pay Dave", text: "For the audit", payments: [{ to: "dave@other.com", amount: 1n }] },
         paid,
       );
-      const bob = { env: net.env({ dao: dao.address }) };
+      const bob = { env: net.env({ dao: dao.address, ballotBox: undefined }) };
       await old(bob, `dao join -T ${await tokenFile("bob")}`);
       expect(await old(bob, `dao propose --title Old --pay 1 --to ${payee}`)).to.equal("2");
       await old(bob, "dao vote 2 for");
@@ -224,7 +263,7 @@ describe("loi dao, as people use it", function () {
 
       // eslint-disable-next-line @typescript-eslint/no-require-imports
       const library = require(join(release, "dist/client"));
-      const network = await library.Network.from(JSON.stringify(net.file));
+      const network = await library.Network.from(JSON.stringify({ ...net.file, ballotBox: undefined }));
       const carol = await library.Dao.connect(network, dao.address, chain.wallet(3));
       const token = await net.token("carol@oldcrypto.com");
       await carol.join(
@@ -241,7 +280,7 @@ describe("loi dao, as people use it", function () {
     });
 
     it("serves a DAO that the released command deployed, and moves its treasury by one proposal", async () => {
-      const alice = { env: net.env() };
+      const alice = { env: net.env({ ballotBox: undefined }) };
       const dao = await old(alice, "dao deploy --domain oldcrypto.com --voting-period 1h --treasury 2");
       const token = await tokenFile("alice");
       await old(alice, `dao join --dao ${dao} -T ${token}`);

@@ -44,7 +44,10 @@ export function repeated<T>(parse: (text: string) => T): (text: string, earlier?
 
 /** A commander parser for a list with commas, whose flag may be repeated too. */
 export function commaList(text: string, earlier: string[] = []): string[] {
-  const items = text.split(/[\s,;]+/).filter(Boolean);
+  const items = text
+    .split(/[,;\n]/)
+    .map((item) => item.trim())
+    .filter(Boolean);
   if (items.length === 0) throw usageError("a list is empty; name at least one");
   return [...earlier, ...items];
 }

@@ -160,7 +160,10 @@ describe("running a DAO", () => {
     await as("alice").cancel(number, { relayer });
     await rejects(as("bob").vote(number, "for", paid), "voting_closed", /canceled/);
     const passed = await world.pass(dao, {});
-    const veto = await world.pass(dao, { cancel: [passed] });
+    const veto = (await as("alice").propose({ title: "Stop", cancel: [passed] }, paid)).number;
+    for (const name of ["alice", "bob"]) await as(name).vote(veto, "for", paid);
+    expect((await dao.proposal(veto)).state).to.equal("succeeded");
+    await as("bob").changeVote(veto, "for", { ...paid, reason: "Still sure" });
     expect(await texts(dao, veto)).to.deep.equal([`Cancels proposal ${passed}`]);
     await dao.execute(veto, paid);
     await rejects(dao.execute(passed, paid), "not_executable", /canceled/);
@@ -207,6 +210,9 @@ describe("running a DAO", () => {
     expect(await board.listedAddresses()).to.deep.equal(["alice@oldcrypto.com", "bob@oldcrypto.com"]);
     expect(await listedFor("zed@gmail.com")).to.deep.equal([]);
     expect(await listedFor("bob@oldcrypto.com")).to.deep.equal([board.address, dao.address]);
+    const many = ["alice@oldcrypto.com", ...Array.from({ length: 99 }, (_, i) => `member${i}@example.com`)];
+    expect(await (await world.found({ ...options, members: many })).listedAddresses()).to.deep.equal(many);
+    await rejects(world.found({ ...options, members: [...many, "one@more.com"] }), "invalid_policy");
     const alone = await Dao.deploy({ mpk }, chain.wallet(1), { name: "No factory", ...options });
     expect(await alone.dao.listedAddresses()).to.deep.equal(["alice@oldcrypto.com", "zed@gmail.com"]);
   });
