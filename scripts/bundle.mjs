@@ -1,5 +1,5 @@
-// The two parts of dist/ that esbuild makes.
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+// The parts of dist/ that esbuild makes.
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
 
@@ -16,6 +16,13 @@ const quickDecoding = {
       contents: readFileSync(path, "utf8").replace(SLOW_DECODING, 'Buffer.from(wasmBase64, "base64")'),
     })),
 };
+
+/** Each source file as CommonJS, and the JSON files that they import. The app is left to Vite. */
+export async function transpile(files) {
+  const entryPoints = files.filter((file) => /(?<!\.d)\.ts$/.test(file) && !file.startsWith(join("client", "web")));
+  await build({ entryPoints, outdir: "dist", outbase: ".", format: "cjs", platform: "node", target: "node20.19" });
+  for (const file of ["package.json", "client/web/policy.json"]) cpSync(file, join("dist", file));
+}
 
 export async function bundleCommands() {
   const { metafile } = await build({

@@ -34,6 +34,8 @@ export interface DevnetOptions {
   dkg?: boolean;
   /** Also a sample DAO, a relayer and the web app. */
   web?: boolean;
+  /** Only these providers, and none with pinned logins, so that the nodes need no SQLite. */
+  providers?: string[];
   report?: (text: string) => void;
 }
 
@@ -81,8 +83,8 @@ export class Devnet {
 
     const chain = { rpc, chainId: Number((await this.provider.getNetwork()).chainId) };
     const [standIns, { operators, file }] = await Promise.all([
-      this.#service("providers", { folder: this.#run, chain }).then(
-        ({ announced }) => JSON.parse(announced) as StandIn,
+      this.#service("providers", { folder: this.#run, chain }).then(({ announced }) =>
+        narrowed(JSON.parse(announced) as StandIn, this.options.providers),
       ),
       this.#deploy(rpc, ports.slice(0, count)),
     ]);
@@ -169,4 +171,11 @@ export class Devnet {
   ): Promise<Started> {
     return this.#processes.start(name, SERVICE, [name, JSON.stringify(settings)], env);
   }
+}
+
+function narrowed(standIns: StandIn, names: string[] | undefined): StandIn {
+  if (!names) return standIns;
+  const kept = Object.entries(standIns.providers).filter(([name]) => names.includes(name));
+  const providers = kept.map(([name, each]) => [name, "pinning" in each ? { ...each, pinning: false } : each]);
+  return { ...standIns, providers: Object.fromEntries(providers) as StandIn["providers"] };
 }
