@@ -11,7 +11,7 @@ const LONGEST_PAUSE_MS = 3000;
 const INQUIRY_MS = 10_000;
 const FIRST_INQUIRY_MS = 1500;
 /** How far before its sending to look for the transaction that took a nonce. Nodes keep only recent state. */
-const LOOK_BACK_BLOCKS = 16;
+const LOOK_BACK_BLOCKS = 64;
 
 export interface FollowOptions {
   refusals?: Refusals;
@@ -80,7 +80,7 @@ async function waitForReceipt(provider: Provider, sent: Sent, options: FollowOpt
       }
       if (inquire) {
         nextInquiry = Date.now() + INQUIRY_MS;
-        await lookInto(provider, sent, Math.max(0, firstBlock - LOOK_BACK_BLOCKS), head);
+        await lookInto(provider, sent, firstBlock, head);
         searchedBlock = undefined;
       }
       trouble = undefined;
@@ -99,19 +99,37 @@ async function waitForReceipt(provider: Provider, sent: Sent, options: FollowOpt
   }
 }
 
-/** Pushes a transaction whose nonce is still free. Otherwise finds what took the nonce, which lag cannot falsify. */
-async function lookInto(provider: Provider, sent: Sent, low: number, high: number): Promise<void> {
-  if (!sent.content) return;
-  const { from, nonce, to, data, value } = sent.content;
+/**
+ * Whether a nonce is used at the block `head`, and by which transaction if that came near the block `since` or after.
+ * It goes by the state of named blocks, so a lagging server cannot falsify it, as it can a missing receipt.
+ */
+export async function useOfNonce(
+  provider: Provider,
+  { from, nonce }: { from: string; nonce: number },
+  since: number,
+  head: number,
+): Promise<{ used: boolean; taker?: TransactionResponse }> {
   const isUsedAt = async (block: number): Promise<boolean> => (await provider.getTransactionCount(from, block)) > nonce;
-  if (!(await isUsedAt(high))) return sent.push?.();
+  if (!(await isUsedAt(head))) return { used: false };
+  let [low, high] = [Math.max(0, since - LOOK_BACK_BLOCKS), head];
   while (low < high) {
     const middle = (low + high) >> 1;
     if (await isUsedAt(middle)) high = middle;
     else low = middle + 1;
   }
   const block = await provider.getBlock(high, true);
-  const taker = block?.prefetchedTransactions.find((each) => each.from === from && each.nonce === nonce);
+  return {
+    used: true,
+    taker: block?.prefetchedTransactions.find((each) => each.from === from && each.nonce === nonce),
+  };
+}
+
+/** Pushes a transaction whose nonce is still free, and otherwise finds what took the nonce. */
+async function lookInto(provider: Provider, sent: Sent, since: number, head: number): Promise<void> {
+  if (!sent.content) return;
+  const { to, data, value } = sent.content;
+  const { used, taker } = await useOfNonce(provider, sent.content, since, head);
+  if (!used) return sent.push?.();
   if (!taker || sent.hashes.includes(taker.hash)) return;
   if (taker.to !== to || taker.data !== data || taker.value !== value) {
     const message = `the transaction ${latestHash(sent)} will never be mined, since ${taker.hash} took its place`;

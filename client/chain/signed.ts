@@ -11,13 +11,16 @@ import type { LoIError } from "../errors";
 import { providerOf } from "./blocks";
 import { explainFailure, reasonOf } from "./errors";
 import { goingFees, outbid, priceOf, withFees, type Fees } from "./fees";
-import type { Sent } from "./follow";
-import { ALREADY_KNOWN, UNDERPRICED } from "./wording";
+import { useOfNonce, type Sent } from "./follow";
+import { backoff, pause } from "./time";
+import { ALREADY_KNOWN, NONCE_USED, UNDERPRICED } from "./wording";
 
 const RAISE_AFTER_MS = 60_000;
 /** A stuck transaction is outbid up to this many times the going fees. */
 const MAX_OUTBID = 4n;
 const MAX_TRIES = 16;
+/** About half a minute of looks for the block that used a nonce. */
+const MAX_LOOKS = 20;
 
 interface Options {
   replace?: boolean;
@@ -113,7 +116,10 @@ async function start(
   let latest = await sign(fees);
   const { from, nonce, to, data, value } = Transaction.from(latest.raw);
   const failed = await broadcast(provider, latest.raw);
-  if (failed && failed.error.code !== "unreachable") throw failed.cause;
+  if (failed && failed.error.code !== "unreachable") {
+    const wasUsed = NONCE_USED.test(reasonOf(failed.cause));
+    if (!wasUsed || (await isTakenByAnother(provider, latest.raw))) throw failed.cause;
+  }
   onSent?.(keccak256(latest.raw));
 
   const sent: Sent = {
@@ -132,6 +138,24 @@ async function start(
     },
   };
   return sent;
+}
+
+/** A load balancer may pass a broadcast on twice, and then answer that the nonce is used, by this very transaction. */
+async function isTakenByAnother(provider: Provider, raw: string): Promise<boolean> {
+  const { from, nonce, hash } = Transaction.from(raw);
+  let since: number | undefined;
+  for (let looks = 0; looks < MAX_LOOKS; looks++) {
+    try {
+      const head = await provider.getBlockNumber();
+      const { used, taker } = await useOfNonce(provider, { from: from ?? "", nonce }, (since ??= head), head);
+      if (used) return taker?.hash !== hash;
+    } catch {
+      // In doubt it counts as sent, and is followed.
+      return false;
+    }
+    await pause(backoff(looks, 100, 2000));
+  }
+  return false;
 }
 
 function accountOf(provider: Provider, address: string): Account {

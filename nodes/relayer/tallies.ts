@@ -15,7 +15,7 @@ import { accept, onChain, type QueueParts } from "./queue";
 import { warnOf } from "./rounds";
 
 /** After a long stop, the search catches up by this many blocks at a time. */
-const SEARCH_BLOCKS = 5000;
+const SEARCH_BLOCKS = 1000;
 /** A proposal that has no tally by then has expired. */
 const GIVE_UP_SECONDS = 30 * 86_400;
 

@@ -10,6 +10,7 @@ import { LoIDkg__factory } from "../../client/abi/factories/contracts/network/Lo
 import { PHASES, type Plan } from "../../client/dkg/round";
 import { deployKeylessRegistry } from "../../client/network/deploy";
 import { connectRpc } from "../../client/chain";
+import { firstReceipt } from "../../client/chain/follow";
 import { writeJson } from "../../nodes/common/files";
 import { startChain } from "../../nodes/dev/chain";
 import { print, printTable } from "../cli/support/output";
@@ -23,10 +24,7 @@ async function gasSince(provider: Provider, first: number): Promise<Map<string, 
   const steps = new Map<string, bigint[]>();
   for (let number = first + 1; number <= (await provider.getBlockNumber()); number++) {
     for (const transaction of (await provider.getBlock(number, true))?.prefetchedTransactions ?? []) {
-      const [call, receipt] = [
-        abi.parseTransaction(transaction),
-        await provider.getTransactionReceipt(transaction.hash),
-      ];
+      const [call, receipt] = [abi.parseTransaction(transaction), await firstReceipt(provider, [transaction.hash])];
       if (!call || !receipt) throw new Error(`block ${number} holds a transaction that is not of the round`);
       const name = call.name === "post" ? String(PHASES[Number(call.args[1])]) : call.name;
       const step = receipt.status === 1 ? name : "(lost a race)";

@@ -40,6 +40,18 @@ describe("sending a transaction", () => {
     expect(await paid()).to.equal(1n);
   });
 
+  it("sends once when a load balancer passes the broadcast on twice, and says that the nonce is used", async () => {
+    const twice = async (url, init) => {
+      if (init.body.includes("eth_sendRawTransaction")) await fetch(url, init);
+      return fetch(url, init);
+    };
+    await sendTransaction(
+      world.chain.wallet(1).connect(await world.connect(world.chain.url, { fetch: twice })),
+      payment,
+    );
+    expect(await paid()).to.equal(1n);
+  });
+
   it("broadcasts again what never arrived", async () => {
     const { signer } = await world.behind({ fault: failing("eth_sendRawTransaction", 6, "502") });
     await sendTransaction(signer, payment);
@@ -47,8 +59,9 @@ describe("sending a transaction", () => {
   });
 
   it("moves on from a stale nonce, unless the caller chose it", async () => {
+    let stale = 2;
     const edit = ({ method }, result) =>
-      method === "eth_getTransactionCount" ? `0x${(result - 2).toString(16)}` : result;
+      method === "eth_getTransactionCount" && stale-- > 0 ? `0x${(result - 2).toString(16)}` : result;
     const { signer } = await world.behind({ edit });
     await sendTransaction(signer, payment);
     await rejects(sendTransaction(signer, { ...payment, nonce: 0 }), "transaction_pending");
