@@ -1,7 +1,7 @@
 import { hexlify, id, type Signer, type Wallet } from "ethers";
 import { LoIGovernor__factory } from "../../../client/abi/factories/contracts/dao/LoIGovernor__factory";
 import { ENVELOPE_OVERHEAD } from "../../../client/crypto/envelope";
-import type { Action } from "../../../client/dao/actions";
+import type { Action, VoteAction } from "../../../client/dao/actions";
 import { signChange, signProposal, signSecretVote, signVote } from "../../../client/dao/signing";
 import { electionOf, sealedDescription, sealedIdOf, transactionFor } from "../../../client/dao/transactions";
 import { ballotContext, CIPHERTEXT_BYTES, encryptBallot } from "../../../client/ballots/ballot";
@@ -40,7 +40,7 @@ export async function measureVotes(bench: Bench): Promise<void> {
       name: alice.name,
       calls,
       envelope: envelopeOf(500),
-      secret,
+      ...(secret && { secret }),
       ...dated,
     };
     const action = await signProposal(place, draft, alice.wallet);
@@ -52,10 +52,10 @@ export async function measureVotes(bench: Bench): Promise<void> {
   };
   const plain = await propose(false);
   bench.record("proposal with a payment and 500 bytes of text, relayed", plain.gas);
-  const voteOf = ({ wallet }: Member) => ({
+  const voteOf = ({ wallet }: Member): Pick<VoteAction, "account" | "proposalId" | "choice"> => ({
     account: wallet.address,
     proposalId: plain.proposalId,
-    choice: "for" as const,
+    choice: "for",
   });
   const relayedVote = (who: Member, reason?: string): Promise<number> =>
     send(signVote(place, { ...voteOf(who), reason }, who.wallet));

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+// solhint-disable one-contract-per-file
 pragma solidity ^0.8.28;
 
 // Code that compiled against the first release, and must go on compiling. It is abstract to spare the compiler.

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: MIT
+// solhint-disable one-contract-per-file
 pragma solidity ^0.8.28;
 
 /// Answers every call with the same bytes.
@@ -16,8 +17,10 @@ contract Answering {
 
 /// Pays as `transfer` does, with 2,300 gas.
 contract StingyPayer {
+    error NotPaid();
+
     function pay(address to) external payable {
         (bool ok, ) = to.call{value: msg.value, gas: 0}("");
-        require(ok);
+        if (!ok) revert NotPaid();
     }
 }

@@ -76,6 +76,13 @@ describe("expelling, readmitting and lists", () => {
     expect(await dao.membership.possibleVoters()).to.equal(2);
   });
 
+  it("still changes the other settings when members have lapsed since the vote", async () => {
+    const settings = { ...charterOf().settings, minimumVotes: 2, votingPeriod: 30 * DAY };
+    const dao = await found(factory, { alice, bob }, { policy: { validityMonths: 1 }, settings });
+    await dao.enact([alice, bob], callOf(dao.governor, "setSettings", { ...settings, votingPeriod: DAY }));
+    expect([await dao.membership.possibleVoters(), await dao.governor.votingPeriod()]).to.deep.equal([0, DAY]);
+  });
+
   it("expels one who has lapsed, which changes no count", async () => {
     const dao = await found(
       factory,

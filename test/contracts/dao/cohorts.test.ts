@@ -22,4 +22,15 @@ describe("the count of live members", () => {
       expect(await membership.liveCount()).to.equal(2);
     });
   }
+
+  it("moves a member out of a cohort that has lost its lane, and is still live", async () => {
+    const { membership, join } = await deployDao(verifier, { validityMonths: 6 });
+    const first = await chainMonth();
+    await join("alice", signers[1]);
+    await mineAt(first.add(5).start / 1000);
+    await join("bob", signers[2]);
+    expect(await membership.liveCount()).to.equal(2);
+    await join("alice", signers[1]);
+    expect(await membership.liveCount()).to.equal(2);
+  });
 });
