@@ -13,6 +13,7 @@ import { masterKeyOf } from "../support/keys";
 import { addNetworkOption, requireNetworkFile, type NetworkFlags } from "../support/network-file";
 import { note, print, printJson, usageError } from "../support/output";
 import { integer } from "../support/values";
+import { refuseBoth } from "./units";
 
 export interface DaoFlags extends NetworkFlags {
   dao?: string;
@@ -49,7 +50,7 @@ export function addSendOptions(command: Command): Command {
 }
 
 export function addPayingOptions(command: Command): Command {
-  return addAccountOptions(command)
+  return refuseBoth(addAccountOptions(command), "relayer")
     .option("--relayer <url>", "a relayer that pays (default: the network file's, if the account has no ether)")
     .option("--no-relayer", "always send it yourself");
 }

@@ -3,7 +3,7 @@ import { Option, type Command } from "commander";
 import type { DaoSettings } from "../../../client/dao";
 import { MAX_MINIMUM_VOTES, ROLLS } from "../../../client/dao/settings";
 import { integer } from "../support/values";
-import { duration } from "./units";
+import { duration, refuseBoth } from "./units";
 
 export type SettingsFlags = Partial<Omit<DaoSettings, "quorumPercent">> & { quorum?: number };
 
@@ -32,5 +32,5 @@ export function addSettingsOptions(command: Command, { isNew }: { isNew: boolean
       ).choices(ROLLS),
     )
     .option("--all-secret", help("every proposal has secret ballots", "only with propose --secret"));
-  return isNew ? command : command.option("--no-all-secret", "set: each proposer chooses");
+  return isNew ? command : refuseBoth(command, "all-secret").option("--no-all-secret", "set: each proposer chooses");
 }

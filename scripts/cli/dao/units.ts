@@ -1,4 +1,5 @@
-// Readers for amounts and lengths of time.
+// Readers for amounts, lengths of time, and flags that are given several times.
+import type { Command } from "commander";
 import { parseAmount, type Asset } from "../../../client/encoding/amount";
 import { quote } from "../../../client/encoding/text";
 import { messageOf } from "../../../client/errors";
@@ -50,4 +51,15 @@ export function commaList(text: string, earlier: string[] = []): string[] {
     .filter(Boolean);
   if (items.length === 0) throw usageError("a list is empty; name at least one");
   return [...earlier, ...items];
+}
+
+/** Refuses `--NAME` together with `--no-NAME`, of which commander would keep the later. */
+export function refuseBoth(command: Command, name: string): Command {
+  const seen = new Set<string>();
+  for (const flag of [name, `no-${name}`]) {
+    command.on(`option:${flag}`, () => {
+      if (seen.add(flag).size > 1) throw usageError(`give --${name} or --no-${name}, not both`);
+    });
+  }
+  return command;
 }

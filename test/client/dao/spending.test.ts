@@ -1,6 +1,6 @@
 import { expect } from "chai";
 import { MaxUint256, parseEther, ZeroAddress } from "ethers";
-import { SampleNft__factory } from "../../../client/abi";
+import { GiftItems__factory, SampleNft__factory } from "../../../client/abi";
 import { accountAddress } from "../../../client/accounts/address";
 import { safeCall } from "../../../client/accounts/safe";
 import { Dao, parseAmount, type Draft } from "../../../client/dao";
@@ -55,6 +55,15 @@ describe("a DAO's spending", () => {
       payments.map(({ to, amount }) => [to, amount, 2]),
     );
     await rejects(dao.asset(nft.target), "not_an_asset");
+  });
+
+  it("sends some of an ERC-1155", async () => {
+    const items = await new GiftItems__factory(world.chain.wallet(0)).deploy();
+    await items.mint(dao.address, 4, 10);
+    const number = await world.pass(dao, { nfts: [{ to: ann, asset: items.target, id: 4n, amount: 3n }] });
+    expect((await dao.describe(await dao.proposal(number)))[0].text).to.contain("Sends 3 of NFT number 4");
+    await dao.execute(number, world.paid);
+    expect(await items.balanceOf(ann, 4)).to.equal(3n);
   });
 
   it("flags approvals and what it cannot read, and hides no bytes", async () => {

@@ -49,6 +49,15 @@ describe("the flags and files of loi dao", () => {
       "--move-treasury D --pay 1 --to A",
     ];
     for (const line of lines) await rejects(payments(line), "usage");
+    for (const line of ["--all-secret --no-all-secret", "--no-relayer --relayer https://relayer.example"]) {
+      const dao = new Command("dao");
+      define(dao);
+      await rejects(
+        dao.parseAsync(["propose", "--title", "x", ...line.split(" ")], { from: "user" }),
+        "usage",
+        /not both/,
+      );
+    }
     const read = duration("--execution-delay");
     expect(["0", "90s", "5min", "30m", " 12H", "2w"].map(read)).to.deep.equal([0, 90, 300, 1800, 43_200, 1_209_600]);
     refuses(() => read("5m"), "usage", /write 5min or 150d/);
