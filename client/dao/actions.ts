@@ -61,7 +61,7 @@ const proposeSchema = z.strictObject({
   calls: callsSchema,
   envelope: hex(1, MAX_ENVELOPE_BYTES),
   ...dated,
-  secret: z.literal(true).optional(),
+  secret: z.boolean().optional(),
   /** The proposer's. The contract checks it and keeps it, so that a list of proposals needs no logs. */
   name: memberName.optional(),
   signature: accountSignature,

@@ -32,7 +32,7 @@ export async function propose(
   const [now, name] = await Promise.all([chainTime(dao), proposerName(dao, account)]);
   const { year, month } = Month.of(now);
   const envelope = hexlify(dao.mpk.encrypt(readerIdentity(dao, Month.of(now)), content, associatedData(dao, account)));
-  const optional = { ...(draft.secret && { secret: true as const }), ...(name && { name }) };
+  const optional = { ...(draft.secret && { secret: true }), ...(name && { name }) };
   const proposal = {
     account,
     calls: wireCallsOf(calls),

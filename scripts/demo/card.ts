@@ -7,7 +7,7 @@ import { LoIError } from "../../client/errors";
 import { CardLogin } from "../../client/login/card";
 import { walletLogin } from "../../client/login/wallet";
 import { QuorumError } from "../../client/network/ask";
-import type { Network } from "../../client/network/network";
+import type { Network } from "../../client/network";
 import type { Login } from "../../client/tokens/request";
 import { findPerson } from "../../nodes/dev/card/people";
 import { signWithMadeUpCard } from "../../nodes/dev/card/remote";
