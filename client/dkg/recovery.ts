@@ -3,6 +3,7 @@
 import { getCreateAddress, type Provider, type TransactionRequest } from "ethers";
 import { z } from "zod";
 import { LoIRecoveredRegistry__factory } from "../abi/factories/contracts/network/LoIRecoveredRegistry__factory";
+import { explained } from "../chain";
 import { curve, readPoint } from "../crypto/curve";
 import { MasterKey } from "../crypto/master-key";
 import { interpolate, MAX_NODES, type Share } from "../crypto/sharing";
@@ -28,7 +29,11 @@ export const recoveryFileSchema = z
     nodes,
     /** The new registry, the transaction that deployed it, and its first epoch. */
     deployed: z
-      .strictObject({ registry: addressField, transaction: hexField(32), epoch: z.uint32().min(2) })
+      .strictObject({
+        registry: addressField,
+        transaction: hexField(32).transform((hex) => `0x${hex}`),
+        epoch: z.uint32().min(2),
+      })
       .optional(),
   })
   .refine(
@@ -66,7 +71,7 @@ export async function deploymentBlock(
   deployed: Deployed,
   verifier: string,
 ): Promise<number> {
-  const transaction = await provider.getTransaction(`0x${deployed.transaction}`);
+  const transaction = await explained(() => provider.getTransaction(deployed.transaction));
   if (!transaction?.blockNumber) {
     throw new LoIError("not_found", "the RPC endpoint has no such deployment; check the chain, or try again");
   }

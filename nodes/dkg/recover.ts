@@ -55,7 +55,14 @@ export async function certifyRecovery(options: RecoverOptions, deployed: Deploye
   const { provider, progress } = session;
   const account = await signer.getAddress();
   requirePart(account, [...recovery.holders, ...recovery.nodes]);
-  requireSameKey(recovery, await readRoster(provider, options.registry));
+  const present = await readRoster(provider, options.registry);
+  requireSameKey(recovery, present);
+  if (options.registry !== deployed.registry && present.epoch >= deployed.epoch) {
+    throw new LoIError(
+      "wrong_registry",
+      `this recovery is out of date: key.registry has reached epoch ${present.epoch}`,
+    );
+  }
   const verifier = await readVerifier(provider, options.registry);
   const statement = recoveryStatement((await provider.getNetwork()).chainId, deployed.registry);
   const block = await deploymentBlock(provider, recovery, deployed, verifier);

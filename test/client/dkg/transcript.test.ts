@@ -1,62 +1,24 @@
 import { expect } from "chai";
-import { getBytes, toBeHex, Wallet, ZeroAddress } from "ethers";
+import { ZeroAddress } from "ethers";
 import fc from "fast-check";
 import { curve, readPoint, setCurve } from "../../../client/crypto/curve";
 import { useFastCurve } from "../../../client/crypto/fast";
 import { MasterKey } from "../../../client/crypto/master-key";
 import { noble } from "../../../client/crypto/noble";
-import { mod, ORDER, randomScalar } from "../../../client/crypto/scalar";
+import { mod, ORDER } from "../../../client/crypto/scalar";
 import { commit, deal, evaluate, lagrange, shareMatches } from "../../../client/crypto/sharing";
-import { badDealings, readComplaints, writeComplaints } from "../../../client/dkg/complaint";
+import { readComplaints, writeComplaints } from "../../../client/dkg/complaint";
 import { readDealing, sealDealing, writeDealing } from "../../../client/dkg/dealing";
 import { prove } from "../../../client/dkg/proof";
 import { commitmentsFrom } from "../../../client/dkg/public-shares";
-import { dealersOf, labelOf, planFileSchema, type Post, type Round } from "../../../client/dkg/round";
+import { labelOf, planFileSchema, type Post } from "../../../client/dkg/round";
 import { readRoundKey, writeRoundKey } from "../../../client/dkg/round-key";
 import { Transcript } from "../../../client/dkg/transcript";
 import { concat, fromBigInt, parseBytes, toBigInt, toHex } from "../../../client/encoding/bytes";
 import frozen from "../../fixtures/frozen/dkg/round.json";
 import { cheatingDealing } from "../../nodes/dkg/support";
 import { refuses } from "../../support/errors";
-
-const walletOf = (index: number) => new Wallet(toBeHex(index, 32));
-const node = (index: number) => ({ index, url: "https://a.example", operator: walletOf(index).address });
-const signed = (round: Round, phase: string, body: Uint8Array, index: number) =>
-  concat(body, getBytes(walletOf(index).signMessageSync(concat(labelOf(round, phase), body))));
-const secretOf = (index: number) => 1000n + BigInt(index);
-
-function roundOf(threshold: number, indices: number[], old?: ReturnType<typeof deal>): Round {
-  const nodes = (old?.shares ?? []).map(({ index }) => node(index));
-  const commitments = old?.commitments ?? [];
-  return {
-    chainId: 1n,
-    contract: `0x${"99".padStart(40, "0")}`,
-    plan: { round: 1, threshold, phaseSeconds: 600, nodes: indices.map(node) },
-    previous: { epoch: old ? 1 : 0, threshold: commitments.length, commitments, nodes },
-  };
-}
-
-/** Plays a round. `cheats["deal 2"]` writes that post in place of the honest operator. */
-function play(round: Round, cheats = {}, old?: ReturnType<typeof deal>) {
-  const posts: Post[] = [];
-  const honest = {
-    register: (_transcript, i) => writeRoundKey(secretOf(i)),
-    deal: ({ keys }, i) => writeDealing(round, i, keys, old ? old.shares[i - 1].value : randomScalar()),
-    complain: ({ dealings, keys }, i) =>
-      keys.has(i) && writeComplaints(round, badDealings(round, dealings, i, secretOf(i)), i, secretOf(i)),
-  };
-  for (const phase of ["register", "deal", "complain"] as const) {
-    const transcript = new Transcript(round, posts, phase);
-    for (const { index, operator } of phase === "deal" ? dealersOf(round).nodes : round.plan.nodes) {
-      const data = (cheats[`${phase} ${index}`] ?? honest[phase])(transcript, index, posts);
-      if (data) posts.push({ phase, operator, data: phase === "complain" ? data : signed(round, phase, data, index) });
-    }
-  }
-  return new Transcript(round, posts, "attest");
-}
-
-const faultsOf = ({ faults }: Transcript) => faults.map(({ index, code }) => `${index} ${code}`);
-const dealersIn = ({ dealings }: Transcript) => dealings.map(({ dealer }) => dealer);
+import { dealersIn, faultsOf, node, play, roundOf, secretOf, signed } from "./support";
 
 /** The commitment to the secret that these nodes' shares give. */
 function keyOf(transcript: Transcript, indices: number[]) {

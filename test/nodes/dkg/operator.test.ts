@@ -138,6 +138,8 @@ describe("an operator in a round", function () {
     const net = await testRegistry(chain, 2, 3, { dealt: true });
     const plan = net.plan(1, 2, [1, 2, 4]);
     await rejects(net.run(1, plan, { passphrase: "wrong" }), "wrong_passphrase");
+    await rejects(net.run(1, plan, { folder: net.folder(2) }), "share_mismatch", /runs node 1/);
+    await rejects(net.run(1, plan, { ballotBox: net.registry }), "not_a_ballot_box");
     await rejects(net.run(1, { ...plan, round: 2 }), "wrong_round", /next round is 1/);
     await rejects(net.run(7, plan), "not_operator");
     await rejects(dkgStatus(chain.provider, net.registry, 1), "not_found");
@@ -154,6 +156,17 @@ describe("an operator in a round", function () {
     await rejects(net.run(3, net.plan(1, 2, [1, 2, 3])), "other_plan");
     await rejects(net.run(7, plan), "not_operator");
     expect((await net.channel.state(1)).posts).to.deep.equal([]);
+  });
+
+  it("refuses a plan whose dealings would not fit, and sets aside a share that does not open only if told to", async () => {
+    const net = await testRegistry(chain, 1, 1, { dealt: true });
+    const plan = net.plan(1, 1, [1]);
+    const huge = { ...plan, threshold: 64, nodes: Array(120).fill(plan.nodes[0]) };
+    await rejects(net.run(1, huge, { ballotBox: net.registry }), "too_large");
+    await rejects(net.run(1, plan, { passphrase: "wrong" }), "wrong_passphrase", /--set-aside/);
+    expect(epochsIn(net.folder(1))).to.deep.equal([1]);
+    await rejects(net.run(1, { ...plan, round: 2 }, { passphrase: "wrong", setAside: true }), "wrong_round");
+    expect([epochsIn(net.folder(1)), readdirSync(net.folder(1)).length]).to.deep.equal([[], 1]);
   });
 
   it("joins no round of another plan, though its endpoint calls every plan the same", async () => {

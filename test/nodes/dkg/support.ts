@@ -2,6 +2,7 @@ import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { deployBallotBox } from "../../../client/ballots";
+import { MasterKey } from "../../../client/crypto/master-key";
 import { randomScalar } from "../../../client/crypto/scalar";
 import { evaluate } from "../../../client/crypto/sharing";
 import { attestBallotKey } from "../../../client/dkg/attest";
@@ -10,6 +11,7 @@ import { sealDealing } from "../../../client/dkg/dealing";
 import { isAfter, PHASES, type Phase, type Plan } from "../../../client/dkg/round";
 import { signPost } from "../../../client/dkg/signed-post";
 import { readTranscript } from "../../../client/dkg/status";
+import { concat } from "../../../client/encoding/bytes";
 import { deployKeylessRegistry, deployRegistry } from "../../../client/network/deploy";
 import { writeJson } from "../../../nodes/common/files";
 import { listen } from "../../../nodes/common/listen";
@@ -22,17 +24,19 @@ import { dealShares } from "../../../nodes/issuer/keys/share-file";
 import { openBallotBox } from "../../../nodes/issuer/tally";
 import type { TestChain } from "../../support/chain";
 import { scratch, startLoi } from "../../support/cli";
+import { deployReleased } from "../../support/release";
 import { until } from "../../support/until";
 
 export const PASSPHRASE = "correct horse battery staple";
 
 /** A registry whose operator `i` has `chain.wallet(i)` and a key folder. With `dealt`, the folders hold shares.
- * With `box` there is a ballot box, and a dealt key has a ballot key. Nodes 1 to `servers` have addresses on loopback. */
+ * With `box` there is a ballot box, and a dealt key has a ballot key, unless registry and shares are `released`.
+ * Nodes 1 to `servers` have addresses on loopback. */
 export async function testRegistry(
   chain: TestChain,
   threshold: number,
   count: number,
-  { dealt = false, box = false, urls = [], servers = 0 } = {},
+  { dealt = false, box = false, released = false, urls = [], servers = 0 } = {},
 ) {
   const home = scratch();
   // These refuse every request until `startNode` takes their place.
@@ -44,14 +48,27 @@ export async function testRegistry(
     operator: chain.wallet(i).address,
   });
   const nodes = Array.from({ length: count }, (_, i) => node(i + 1));
-  const shares = dealShares(threshold, count).map((held) => (box ? held : { ...held, ballot: undefined }));
+  const shares = dealShares(threshold, count).map((held) => (box && !released ? held : { ...held, ballot: undefined }));
   const [{ commitments }] = shares;
   if (dealt) for (const held of shares) saveShare(folder(held.share.index), held, PASSPHRASE);
-  const { registry } = dealt
-    ? await deployRegistry(chain.wallet(0), { commitments, nodes })
-    : await deployKeylessRegistry(chain.wallet(0), { threshold, nodes });
+  const { registry } = released
+    ? {
+        registry: (
+          await deployReleased(
+            "LoIRegistry",
+            chain.wallet(0),
+            threshold,
+            nodes,
+            concat(...commitments),
+            MasterKey.from(commitments[0]).toEvm(),
+          )
+        ).target as string,
+      }
+    : dealt
+      ? await deployRegistry(chain.wallet(0), { commitments, nodes })
+      : await deployKeylessRegistry(chain.wallet(0), { threshold, nodes });
   const ballotBox = box ? await deployBallotBox(chain.wallet(0), registry) : undefined;
-  for (const held of box && dealt ? shares : []) {
+  for (const held of box && dealt && !released ? shares : []) {
     await attestBallotKey(chain.wallet(held.share.index), ballotBox, held, held.ballot.commitments);
   }
   const channel = await DkgChannel.open(chain.provider, registry);
