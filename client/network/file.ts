@@ -2,6 +2,7 @@ import * as z from "zod";
 import { rpcFallbacksField } from "../chain/settings";
 import { MAX_NODES } from "../crypto/sharing";
 import { addressField, hexField, secureUrlField, versionField } from "../encoding/fields";
+import { hostsField } from "../encoding/host-url";
 import { quote } from "../encoding/text";
 
 /** Keeps fields that it does not know, which a later release may have added, but leaves them out of the type. */
@@ -44,6 +45,8 @@ export const networkFileSchema = openObject({
   /** The DAO that commands use when none is named. */
   dao: addressField.optional(),
   relayer: secureUrlField.optional(),
+  /** Where files and messages are kept: each a `loi host`, or a plain Nostr relay. */
+  hosts: hostsField.optional(),
   /** What only a devnet has, such as the key of its faucet. */
   devnet: z.record(z.string(), z.string()).optional(),
 }).refine((file) => file.mpk ?? (file.rpc && file.registry), "it needs mpk, or rpc and registry");

@@ -11,19 +11,27 @@ export function useEnvironmentProxy(): void {
   globalThis.fetch = proxiedFetch(process.env, globalThis.fetch);
 }
 
-/** Loopback stays direct: to a proxy it would mean the proxy's own machine. */
 export function proxiedFetch(env: Environment, direct: typeof fetch): typeof fetch {
-  if (!setting(env, "HTTPS_PROXY") && !setting(env, "HTTP_PROXY")) return direct;
+  if (!hasProxy(env)) return direct;
   let agent: Promise<Dispatcher> | undefined;
   return async (input, init) => {
-    if (isLoopback(new URL(input instanceof Request ? input.url : input).hostname)) return direct(input, init);
+    if (!isProxied(input instanceof Request ? input.url : input, env)) return direct(input, init);
     // undici takes a tenth of a second to load, which a command that calls no one must not pay.
     agent ??= agentFor(env);
     return direct(input, { ...init, dispatcher: await agent } as RequestInit);
   };
 }
 
-async function agentFor(env: Environment): Promise<Dispatcher> {
+/** Loopback stays direct: to a proxy it would mean the proxy's own machine. The agent applies NO_PROXY. */
+export function isProxied(url: string | URL, env: Environment): boolean {
+  return hasProxy(env) && !isLoopback(new URL(url).hostname);
+}
+
+function hasProxy(env: Environment): boolean {
+  return setting(env, "HTTPS_PROXY") !== "" || setting(env, "HTTP_PROXY") !== "";
+}
+
+export async function agentFor(env: Environment): Promise<Dispatcher> {
   const { EnvHttpProxyAgent } = await import("undici");
   return new EnvHttpProxyAgent({
     httpsProxy: proxyUrl(env, "HTTPS_PROXY"),

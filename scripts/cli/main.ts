@@ -35,6 +35,9 @@ const GROUPS: Record<string, Record<string, string>> = {
     reclaim: "keep attributes and share them by ticket",
     openid: "run an OpenID Connect provider for your attributes",
   },
+  "Share files and talk:": {
+    fs: "publish, search for and download files",
+  },
   "Reach a private service:": {
     tunnel: "connect to a service by its name",
     proxy: "run a SOCKS5 proxy, so that a browser opens such names",
@@ -47,6 +50,7 @@ const GROUPS: Record<string, Record<string, string>> = {
     share: "import, back up and restore a node's share",
     node: "run a node",
     relayer: "run a relayer that pays for members' transactions",
+    host: "run a host for files and messages",
   },
 };
 

@@ -1,4 +1,4 @@
-// A whole network on loopback: a chain, the providers' stand-ins and the nodes, each in a process of its own.
+// A whole network on loopback: a chain, the providers' stand-ins, the nodes and two hosts, each in a process of its own.
 import { existsSync, mkdirSync, mkdtempSync } from "node:fs";
 import { extname, join, resolve } from "node:path";
 import { parseEther, Wallet, type JsonRpcProvider, type Signer } from "ethers";
@@ -29,32 +29,38 @@ export interface DevnetOptions {
   folder: string;
   threshold: number;
   count: number;
-  /** The chain's port. The nodes, the relayer and the app take the next ones. 0 picks free ports. */
+  /** The chain's port. The nodes, the relayer, the app and the hosts take the next ones. 0 picks free ports. */
   port: number;
   dkg?: boolean;
   /** Also a sample DAO, a relayer and the web app. */
   web?: boolean;
-  /** Only these providers, and none with pinned logins, so that the nodes need no SQLite. */
+  /** Only these providers, and none with pinned logins, and no hosts, so that nothing needs SQLite. */
   providers?: string[];
   report?: (text: string) => void;
 }
 
 export class Devnet {
   readonly path: string;
-  /** Set by `start`, as are the next three. */
+  /** Set by `start`, as are the next four. */
   file!: NetworkFile;
   provider!: JsonRpcProvider;
   nodes!: Started[];
+  hosts!: Started[];
   registryGas!: bigint;
   web?: Listening;
-  /** Settles if the chain or the providers end on their own. A node may end: the others carry on. */
+  /** Settles if the chain or the providers end on their own. A node or a host may end: the others carry on. */
   readonly broken: Promise<LoIError>;
   readonly #run: string;
   readonly #processes: Processes;
   #bank!: Signer;
 
   constructor(private readonly options: DevnetOptions) {
-    requireOptionalPackages("the devnet", "hardhat", "oidc-provider");
+    requireOptionalPackages(
+      "the devnet",
+      "hardhat",
+      "oidc-provider",
+      ...(options.providers ? [] : ["nostr-tools", "ws"]),
+    );
     this.path = resolve(options.folder, "network.json");
     if (existsSync(this.path) && !readJson(this.path, "the network file", networkFileSchema).devnet) {
       throw new LoIError("file_exists", `${this.path} is not a devnet's network file; choose another --dir`);
@@ -68,14 +74,16 @@ export class Devnet {
     let fail: (error: LoIError) => void;
     this.broken = new Promise((settle) => (fail = settle));
     this.#processes = new Processes(this.#run, (name, log) => {
-      if (name.startsWith("node")) options.report?.(`${name} has ended; its log is ${log}`);
+      if (/^(node|host)/.test(name)) options.report?.(`${name} has ended; its log is ${log}`);
       else fail(new LoIError("devnet_failed", `the ${name} process has ended; its log is ${log}`));
     });
   }
 
   async start(): Promise<void> {
     const { port, count, web, report } = this.options;
-    const ports = await holdPorts(port && port + 1, count + (web ? 2 : 0));
+    const hostCount = this.options.providers ? 0 : 2;
+    const ports = await holdPorts(port && port + 1, count + (web ? 2 : 0) + hostCount);
+    const hostPorts = ports.splice(ports.length - hostCount);
     const { announced: rpc } = await this.#service("chain", { port, blockIntervalMs: 2000 });
     this.provider = await connectRpc(rpc);
     this.#bank = await this.provider.getSigner(0);
@@ -89,12 +97,19 @@ export class Devnet {
       this.#deploy(rpc, ports.slice(0, count)),
     ]);
     report?.(`registry  ${file.registry}\nproviders ${Object.keys(standIns.providers).join(" ")}`);
-    this.nodes = await Promise.all(
-      operators.map((operator, i) => this.#node(operator, ports[i] as HeldPort, file, standIns)),
-    );
-    for (const { name, announced, pid } of this.nodes) report?.(`${name.padEnd(9)} ${announced} (process ${pid})`);
+    [this.nodes, this.hosts] = await Promise.all([
+      Promise.all(operators.map((operator, i) => this.#node(operator, ports[i] as HeldPort, file, standIns))),
+      Promise.all(hostPorts.map((held, i) => this.#host(`host-${i + 1}`, held))),
+    ]);
+    for (const { name, announced, pid } of [...this.nodes, ...this.hosts])
+      report?.(`${name.padEnd(9)} ${announced} (process ${pid})`);
 
-    this.file = { ...file, devnet: { ...standIns.devnet, faucet: (await this.fundedWallet(100_000)).privateKey } };
+    const hosts = hostCount > 0 ? this.hosts.map(({ announced }) => announced) : undefined;
+    this.file = {
+      ...file,
+      hosts,
+      devnet: { ...standIns.devnet, faucet: (await this.fundedWallet(100_000)).privateKey },
+    };
     const [relayerPort, webPort] = ports.slice(count);
     if (relayerPort && webPort) await this.#startApp(rpc, relayerPort, webPort);
     writeJson(this.path, this.file, { replace: true });
@@ -146,6 +161,12 @@ export class Devnet {
     };
     writeJson(join(folder, "config.json"), config, { secret: true });
     return this.#processes.start(`node-${index}`, LOI, ["node", "--config", join(folder, "config.json")]);
+  }
+
+  async #host(name: string, port: HeldPort): Promise<Started> {
+    const path = join(this.#run, name, "config.json");
+    writeJson(path, { version: 1, server: { port: await port.take() }, limits: { messagesPerMinute: 100_000 } });
+    return this.#processes.start(name, LOI, ["host", "--config", path]);
   }
 
   async #startApp(rpc: string, relayerPort: HeldPort, webPort: HeldPort): Promise<void> {

@@ -1,0 +1,15 @@
+// Files as the commands that download them.
+import { printable } from "../../../client/encoding/text";
+import { safeFileName } from "../../../client/fs/file-name";
+import { isDirectory, valueOf, type MetadataItem } from "../../../client/fs/metadata";
+
+/** The name is a stranger's, and the line will be pasted into a shell. So it is no hidden file, flag or substitution. */
+export function downloadCommand(uri: string, metadata: readonly MetadataItem[]): string {
+  if (uri.startsWith("gnunet://fs/sks/")) return `loi fs search ${uri}`;
+  const name = safeFileName(valueOf(metadata, "filename") ?? "download").replace(/^[.~-]|[$`!%“”„]/g, "_");
+  return `loi fs download ${isDirectory(metadata) ? "-R " : ""}-o "${name}" ${uri}`;
+}
+
+export function metadataLines(metadata: readonly MetadataItem[]): string[] {
+  return metadata.map(({ type, value }) => `    ${type}: ${printable(value)}`);
+}
