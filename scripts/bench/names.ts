@@ -21,7 +21,7 @@ import {
 import type { RecordSet } from "../../client/names";
 import { queryFor, sealBlock } from "../../client/names/keys/block";
 import { uint } from "../../client/names/records/wire";
-import { connectRpc } from "../../client/network/rpc";
+import { connectRpc, deployContract } from "../../client/chain";
 import { startChain } from "../../nodes/dev/chain";
 import { print, printTable } from "../cli/support/output";
 
@@ -66,8 +66,8 @@ async function main(): Promise<void> {
     identity,
     g1.encode(g1.multiply(curve().hashToG1(identity.toBytes()), shares[0]?.value ?? 0n)),
   );
-  const verifier = await new LoIVerifier__factory(signer).deploy(mpk.toEvm());
-  const address = await deployNames(signer, await verifier.getAddress());
+  const verifier = await deployContract(signer, new LoIVerifier__factory().getDeployTransaction(mpk.toEvm()));
+  const address = await deployNames(signer, verifier.address);
   const board = new Board(signer, address);
   printTable(await gasRows(board, token));
 

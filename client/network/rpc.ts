@@ -1,1 +1,0 @@
-export { connectRpc, type RpcOptions } from "../chain/provider";
