@@ -1,6 +1,6 @@
 // Stands in for Google.
 import type { Express } from "express";
-import type { AccountClaims, ClientMetadata, default as Provider } from "oidc-provider";
+import { interactionPolicy, type AccountClaims, type ClientMetadata, type default as Provider } from "oidc-provider";
 import { domainOf, normalizeEmail } from "../../client/identity/email";
 import { normalizePhone } from "../../client/identity/phone";
 import { addGoogleApis, PHONE_SCOPE, type GoogleGrant } from "./google-apis";
@@ -63,12 +63,18 @@ function extend(app: Express, provider: Provider, accounts: Map<string, AccountC
 }
 
 export async function startGoogle(): Promise<StandIn> {
+  // Google takes `prompt=select_account`. The one login page here meets it.
+  const policy = interactionPolicy.base();
+  const chooser = new interactionPolicy.Prompt({ name: "select_account", requestable: true });
+  chooser.checks.clear();
+  policy.add(chooser);
   const server = await startOpenId({
     service: "Google",
     claimsOf,
     extend,
     configuration: {
       clients,
+      interactions: { policy },
       responseTypes: ["code", "id_token", "id_token token"],
       scopes: ["openid", "profile", PHONE_SCOPE],
       claims: { openid: ["sub", "hd"], email: ["email", "email_verified"] },

@@ -1,9 +1,15 @@
-import type { Dao, DaoSettings } from "league-of-identity";
+import type { Dao, DaoFeature, DaoSettings } from "league-of-identity";
 import type { VNode } from "preact";
 import { Notice } from "../ui/feedback";
 import { duration } from "../ui/format";
 import { Card, Facts } from "../ui/page";
 import type { DaoView } from "./view";
+
+const PLAINER: Partial<Record<DaoFeature, string>> = {
+  "open roll": "votes for newcomers",
+  "execution delay": "a wait before paying",
+  nameplates: "names for pseudonyms",
+};
 
 /** A DAO's rules, as facts to show. */
 export function rulesInWords(rules: DaoSettings): Record<string, string | false> {
@@ -12,7 +18,7 @@ export function rulesInWords(rules: DaoSettings): Record<string, string | false>
     "Voting lasts": duration(rules.votingPeriod),
     Quorum: `${rules.quorumPercent}% of members, at least ${rules.minimumVotes}`,
     "Takes effect": rules.executionDelay > 0 ? `${duration(rules.executionDelay)} after it passes` : "Once it passes",
-    Ballots: rules.allSecret ? "Always secret" : "Public by default",
+    Ballots: rules.allSecret ? "Always secret" : "Usually public",
     Newcomers: rules.roll === "open" ? "Can vote at once" : "Vote on later proposals",
   };
 }
@@ -24,10 +30,20 @@ export function readersInWords({ readers, policy }: Pick<Dao, "readers" | "polic
 export function About({ view: { dao, status, href, member } }: { view: DaoView }): VNode {
   return (
     <Card title="How it works">
-      <Facts facts={{ Members: status.members, ...rulesInWords(status), "Who can read": readersInWords(dao) }} />
+      <Facts
+        facts={{
+          Members: status.members,
+          ...rulesInWords(status),
+          ...(dao.lacks.includes("secret ballots") && { Ballots: "Public" }),
+          "Who can read": readersInWords(dao),
+        }}
+      />
       {dao.lacks.length > 0 && (
         <Notice tone="neutral">
-          <p>This DAO was made with the first release. It lacks {new Intl.ListFormat("en-GB").format(dao.lacks)}.</p>
+          <p>
+            This DAO was made with the first release. It lacks{" "}
+            {new Intl.ListFormat("en-GB").format(dao.lacks.map((feature) => PLAINER[feature] ?? feature))}.
+          </p>
           {member && (
             <p>
               To get them, <a href="#/new">create a new DAO</a> and{" "}

@@ -37,7 +37,11 @@ export function Effects({ calls }: { calls: CallDescription[] }): VNode {
             <Icon name={ICONS[call.kind]} />
           </span>
           <div class="grow">
-            <strong>{effectInWords(call)}</strong>
+            <strong>
+              {effectInWords(call)
+                .split(/(0x[0-9a-f]{40})\b/i)
+                .map((part, i) => (i % 2 ? <code key={i}>{part}</code> : part))}
+            </strong>
             {call.payment && call.text.endsWith("through the escrow") && (
               <small>It is their first payment, so it waits in an escrow until they log in.</small>
             )}

@@ -43,9 +43,12 @@ function Active({ view, member }: { view: DaoView; member: Member }): VNode {
       </p>
       {isRenewable(view) && <Renew view={view} />}
       {unnamed && (
-        <Button small busy={naming.busy} onClick={showName}>
-          Show my name to the others
-        </Button>
+        <>
+          <Button small busy={naming.busy} onClick={showName}>
+            Show my name to the others
+          </Button>
+          <small>They then know, for good, which public votes are yours.</small>
+        </>
       )}
       {!isRenewable(view) && <Sending view={view} action={naming} />}
       {wallets.length > 0 && (

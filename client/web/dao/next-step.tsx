@@ -29,7 +29,7 @@ export function NextStep({ view }: { view: DaoView }): VNode {
   if (!own) {
     return (
       <>
-        <p class="muted">{whoMayJoin(dao.policy)} Log in to read and vote.</p>
+        <p class="muted">Log in to read and vote. You need no wallet.</p>
         {logIn(`Log in with ${providerName(dao.policy.provider)}`)}
       </>
     );
@@ -56,7 +56,8 @@ export function NextStep({ view }: { view: DaoView }): VNode {
     return (
       <>
         <p class="muted">
-          You are logged in as <bdi>{shortSubject(own.subject)}</bdi>, which cannot join. {whoMayJoin(dao.policy)}
+          You are logged in as <bdi>{shortSubject(own.subject)}</bdi>, which cannot join.{" "}
+          {whoMayJoin(dao.policy).replace("For", "This DAO is for")}
           {viewer && " A member can propose to admit you."}
         </p>
         {logIn("Use another login")}

@@ -118,8 +118,8 @@ function Payments({ view }: { view: DaoView }): VNode {
                       {formatAmount(amount, asset)} to <bdi>{payee ?? shortHex(to)}</bdi>
                     </strong>
                     <small>
-                      <a href={`${href}/proposals/${proposal.number}`}>{titleOf(stateOf(proposal))}</a>, passed on{" "}
-                      {day(proposal.closesAt)}
+                      <a href={`${href}/proposals/${proposal.number}`}>{titleOf(stateOf(proposal))}</a>, paid on{" "}
+                      {day(proposal.executedAt ?? proposal.closesAt)}
                     </small>
                   </div>
                 </li>

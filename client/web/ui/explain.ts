@@ -14,6 +14,9 @@ const DECLINED = "You declined the request in your wallet. Nothing was sent.";
 const PLAIN = new Map<unknown, string>([
   ["login_needed", "This needs your login."],
   ["login_expired", "It is a while since you logged in."],
+  ["member_budget_spent", "This site has paid all the fees that it will for you today. Try again tomorrow."],
+  ["dao_budget_spent", "This site has paid all the fees that it will for this DAO today. Try again tomorrow."],
+  ["total_budget_spent", "This site has paid all the fees that it will today. Try again tomorrow."],
   ["ACTION_REJECTED", DECLINED],
   [4001, DECLINED],
   ["INSUFFICIENT_FUNDS", "The account has too little ether to pay the fee."],

@@ -51,7 +51,7 @@ describe("a DAO in the web app", function () {
     await see(page, LAST_MONTH.describe());
   });
 
-  it("renews by itself on a new device, with the new month's account", async () => {
+  it("renews by itself on a new device, with the new month's account, and offers to readmit", async () => {
     const { page } = await world.visit();
     const dao = world.renewable;
     await logIn(page, world.url, "frank@oldcrypto.com");
@@ -59,6 +59,14 @@ describe("a DAO in the web app", function () {
     await link(page, "New proposal").waitFor();
     const account = dao.accountOf(await world.net.token("frank@oldcrypto.com"));
     expect(String((await dao.member(account.address)).month)).to.equal(String(Month.of()));
+
+    await link(page, "Members").click();
+    await field(page, "Show").selectOption("Expelled");
+    expect(await itemsOf(page, "Members")).to.deep.equal(["victor@oldcrypto.com Expelled Readmit…"]);
+    await link(page, "Propose to readmit victor@oldcrypto.com").click();
+    await field(page, "Title").fill("Victor is back");
+    await button(page, "Review").click();
+    await see(page, "Readmits victor@oldcrypto.com");
   });
 
   it("serves a DAO of the first release, and carries a stored account over once no vote is open", async () => {
@@ -91,6 +99,14 @@ describe("a DAO in the web app", function () {
     await open(page, quiet.address);
     await link(page, "New proposal").waitFor();
     expect((await quiet.member(token.identity)).account).to.equal(quiet.accountOf(token).address);
+
+    await (await key.sendTransaction({ to: quiet.address, value: 10n ** 18n })).wait();
+    await link(page, "propose to move the treasury").click();
+    await field(page, "Title").fill("Upgrade");
+    await field(page, "The new DAO").fill(`${world.url}/#/dao/${world.renewable.address}`);
+    await page.reload();
+    await button(page, "Review").click();
+    await see(page, `Pays 1 ETH to ${world.renewable.address}`);
   });
 
   it("shows markup as text, and an unreadable proposal among the others", async () => {
@@ -174,7 +190,6 @@ describe("a DAO in the web app", function () {
       0,
     );
     expect(bytes).to.be.within(100_000, 250_000);
-    console.log("FIGURES", bytes, opening.join());
     await inspect(page, "dao");
     if (process.env.LOI_TEST_SCREENSHOTS)
       await page.screenshot({ path: `${process.env.LOI_TEST_SCREENSHOTS}/app.png` });
@@ -191,7 +206,6 @@ describe("a DAO in the web app", function () {
       while (waiting.size > 0);
     }
     expect(rpc.calls.length).to.be.within(4, 12);
-    console.log("IDLE", rpc.calls.length);
 
     await page.clock.resume();
     await field(page, "Show").selectOption("Awaiting my vote");

@@ -67,6 +67,22 @@ describe("proposing in the web app", function () {
     expect(paying.verdict).to.contain("it would work");
     expect(paying.calls.join()).to.contain(`Pays 0.5 ETH to ${payee}`).and.contain("450.25 EURC to dana@oldcrypto.com");
 
+    await page.getByText("Use a Safe, not the treasury").click();
+    await field(page, "The Safe's address").fill(String(coin.target));
+    const fromSafe = await reviewed(page);
+    expect(fromSafe.calls[0]).to.contain(`from a Safe The Safe is ${coin.target}`);
+    expect(fromSafe.verdict).not.to.contain("it would work");
+    await field(page, "The Safe's address").fill("");
+
+    await button(page, "Discard").click();
+    await button(page, "Undo").click();
+    expect(await second.getByLabel("Amount").inputValue()).to.equal("450.25");
+
+    await choose(page, "Take back a payment");
+    await field(page, "The email address that was paid").fill("dana@oldcrypto.com");
+    await button(page, "Review").click();
+    await page.getByRole("alert").getByText("dana@oldcrypto.com").waitFor();
+
     await choose(page, "Send an NFT");
     await field(page, "Address of the collection's contract").fill(String(nft.target));
     await field(page, "The item's id").fill("#7");

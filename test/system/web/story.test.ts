@@ -47,6 +47,8 @@ describe("a company's DAO in the web app", function () {
       server: { port: 0 },
       rpc: file.rpc,
       ballotBox: file.ballotBox,
+      // So that it is the app that has the ballots counted.
+      tallyEveryMs: 3_600_000,
       sponsor: { factory: file.factory, domains: COMPANIES.map(({ domain }) => domain) },
     };
     writeFileSync(`${folder}/relayer.json`, JSON.stringify(config));
@@ -83,6 +85,7 @@ describe("a company's DAO in the web app", function () {
     await page.keyboard.press("Enter");
     await link(page, "New proposal").waitFor();
 
+    expect(sent.join(), "Google is asked to offer a choice of accounts").to.contain("prompt=select_account");
     const stored = await page.evaluate<string>("Object.values(localStorage).join()");
     const secrets = [...stored.matchAll(/"(?:secret|key)":"(?:0x)?([0-9a-f]{64,})"/g)].map(([, hex]) => hex);
     expect(secrets, "two tokens, and no account").to.have.length(2);

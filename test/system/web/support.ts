@@ -61,6 +61,7 @@ export async function inspect(page: Page, name: string) {
   for (const [label, viewport] of Object.entries(folder ? { desktop: DESKTOP, phone: PHONE } : { own: size })) {
     await page.setViewportSize(viewport);
     expect(await page.evaluate("document.documentElement.scrollWidth"), name).to.be.at.most(viewport.width);
+    if (folder) await page.evaluate("scrollTo(0, 0)");
     if (folder) await page.screenshot({ path: `${folder}/${name}-${label}.png`, fullPage: true });
   }
   await page.setViewportSize(size);

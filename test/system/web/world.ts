@@ -51,6 +51,13 @@ async function startWorld() {
   await dao.propose({ title: "Made last month", text: "It opens with last month's token." });
   // Frank joined another for three, with his login.
   const renewable = await found("frank", { name: "Renewable" }, {});
+  // He expelled Victor from it.
+  await renewable.withSigner(chain.wallet(4)).join(await lastMonths("victor"));
+  await renewable.propose({ title: "Victor has left", expel: ["victor@oldcrypto.com"] }, { payer: erin });
+  await renewable.vote(1, "for", { payer: erin });
+  await chain.provider.send("evm_increaseTime", [4 * 86_400]);
+  await chain.provider.send("evm_mine", []);
+  await renewable.execute(1, { payer: erin });
   await chain.provider.send("evm_mine", [Math.floor(Date.now() / 1000)]);
 
   const settings = { server: { port: 0, requestsPerMinute: 100_000 }, rpc: chain.url, ballotBox: file.ballotBox };
@@ -77,7 +84,7 @@ async function startWorld() {
     const stored = { ...policy, minimum: 0, isAnonymous: false, validityMonths: 3 };
     const membership = await deployReleased("LoIMembership", signer, net.verifier, stored);
     const rules = { votingDelay: 0, votingPeriod: 86_400, quorumPercent: 50, minimumVotes: 1 };
-    const governor = await deployReleased("LoIGovernor", signer, "Old hands", membership.target, 0, rules);
+    const governor = await deployReleased("LoIGovernor", signer, "Old hands", membership.target, 1, rules);
     return Dao.connect(network, governor.target, signer);
   };
   /** A DAO of pseudonyms that these people of oldcrypto.com have joined. Gives it as each of them has it. */

@@ -1,6 +1,6 @@
 // The kinds of DAO that the form offers. The founder joins at once, so each follows from their own login.
 import { parseAmount, presets, type DaoPolicy, type Identity, type ProviderOffer } from "league-of-identity";
-import { countryName } from "../../login/providers";
+import { countryName, providerName } from "../../login/providers";
 import { companyOf, domainOf } from "../../session/identities";
 import { parseWhole } from "../typed";
 
@@ -20,7 +20,7 @@ function emailKinds(own: Identity, { name: provider, options }: ProviderOffer): 
   const list: Kind = {
     value: "list",
     label: "People that I list",
-    detail: "From any companies. A proposal changes the list.",
+    detail: `From any companies that log in with ${providerName(provider)}.`,
     field: {
       label: "Their email addresses",
       placeholder: "bob@example.com",

@@ -27,7 +27,7 @@ export function Ballot({ view, proposal, locked }: ProposalProps & { locked: boo
   if (!open && (ready || !locked)) return null;
   if (!ready) {
     return (
-      <Card title={open ? "Your vote" : "Take part"}>
+      <Card title={!open ? "Take part" : view.admitted && !member ? "Join to vote" : "Your vote"}>
         <NextStep view={view} />
         {open && roll === "closed" && view.viewer && !member && (
           <small>This vote is for those who were members when it was proposed. You can vote on the next ones.</small>

@@ -88,7 +88,7 @@ function CarryOut({ view, proposal }: ProposalProps): VNode {
         </>
       )}
       {isActive(view) && !view.dao.lacks.includes("canceling") && (
-        <a class="button small quiet" href={`${view.href}/propose?kind=cancel&number=${proposal.number}`}>
+        <a class="button small" href={`${view.href}/propose?kind=cancel&number=${proposal.number}`}>
           Propose to cancel it
         </a>
       )}

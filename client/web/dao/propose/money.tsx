@@ -1,6 +1,7 @@
 // The fields of proposals that move something out of the treasury.
 import { formatAmount } from "league-of-identity";
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import { Button } from "../../ui/button";
 import { Checkbox, Select, TextField } from "../../ui/fields";
 import { shortHex } from "../../ui/format";
@@ -102,8 +103,9 @@ export function NftFields(props: FieldsProps): VNode {
 }
 
 function FromSafe({ form, onChange }: FieldsProps): VNode {
+  const [startsOpen] = useState(form.safe !== "");
   return (
-    <details class="more" open={form.safe !== "" || undefined}>
+    <details class="more" open={startsOpen}>
       <summary>Use a Safe, not the treasury</summary>
       <div class="stack">
         <TextField

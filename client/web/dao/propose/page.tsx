@@ -49,6 +49,7 @@ function Writing({ view, query }: { view: DaoView; query: URLSearchParams }): VN
   const entry = `draft:${dao.address}:${app.session.holder}`;
   const [form, setForm] = useState({ ...(app.store.read(entry, draftSchema) ?? EMPTY_DRAFT), ...prefilled(query) });
   const [reviewed, setReviewed] = useState<{ draft: Draft; simulation: Simulation }>();
+  const [discarded, setDiscarded] = useState<DraftForm>();
   const [keeping, checking] = [useAction(), useAction()];
   const onChange = (changes: Partial<DraftForm>): void => setForm((last) => ({ ...last, ...changes }));
   const isEmpty = JSON.stringify(form) === JSON.stringify(EMPTY_DRAFT);
@@ -67,6 +68,7 @@ function Writing({ view, query }: { view: DaoView; query: URLSearchParams }): VN
       const draft = await draftOf(form, dao, status);
       setReviewed({ draft, simulation: await dao.simulate(draft, { tokens: readerTokens(view) }) });
     });
+  const discard = (): void => (setDiscarded(form), setForm(EMPTY_DRAFT));
   const kinds = kindSchema.options
     .map((value) => ({ value, ...KINDS[value] }))
     .filter(({ needs }) => !needs || !dao.lacks.includes(needs))
@@ -109,7 +111,8 @@ function Writing({ view, query }: { view: DaoView; query: URLSearchParams }): VN
         <Progress action={keeping} />
         <div class="row end">
           {!isEmpty && keeping.error === undefined && <small class="grow">Draft kept in this browser</small>}
-          {!isEmpty && <Button onClick={() => setForm(EMPTY_DRAFT)}>Discard</Button>}
+          {!isEmpty && <Button onClick={discard}>Discard</Button>}
+          {isEmpty && discarded && <Button onClick={() => setForm(discarded)}>Undo</Button>}
           <Button submit kind="primary" busy={checking.busy}>
             Review
           </Button>
