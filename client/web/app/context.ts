@@ -50,7 +50,12 @@ export async function openApp(): Promise<App> {
   ) as NetworkFile;
   const chain =
     network.registry?.provider ??
-    (file.rpc === undefined ? undefined : await connectRpc(file.rpc, { chainId: file.chainId }));
+    (file.rpc === undefined
+      ? undefined
+      : await connectRpc([file.rpc, ...(file.rpcFallbacks ?? [])], {
+          chainId: file.chainId,
+          reuseHeadMs: REUSE_HEAD_MS,
+        }));
   const store = new Store(localStorage, network.mpk.toHex());
   addEventListener("storage", () => store.notify());
   return { file, network, chain, store, session: new Session(network, store) };
