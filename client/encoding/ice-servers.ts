@@ -1,0 +1,32 @@
+import * as z from "zod";
+
+const ICE_URL = /^(stun:HOST|turn:HOST(\?transport=(udp|tcp))?|turns:HOST(\?transport=tcp)?)$/.source.replaceAll(
+  "HOST",
+  /([a-z0-9.-]{1,253}|\[[0-9a-f:]{2,39}\])(:[1-9]\d{0,4})?/.source,
+);
+
+const urlField = z
+  .string()
+  .trim()
+  .toLowerCase()
+  .regex(new RegExp(ICE_URL), "must be like stun:host:3478, turn:host:3478 or turns:host:5349");
+
+const serverSchema = z
+  .object({
+    urls: z.union([urlField.transform((url) => [url]), z.array(urlField).min(1).max(4)]),
+    username: z.string().min(1).max(256).optional(),
+    credential: z.string().min(1).max(256).optional(),
+  })
+  .refine(
+    ({ urls, username, credential }) => (username && credential) || urls.every((url) => url.startsWith("stun")),
+    "a TURN server needs a username and a credential",
+  );
+
+/** STUN and TURN servers, as WebRTC writes them. With `relayOnly`, neither side of a call sees the other's address. */
+export const callsField = z
+  .object({ iceServers: z.array(serverSchema).max(8), relayOnly: z.boolean().optional() })
+  .refine(
+    ({ iceServers, relayOnly }) =>
+      !relayOnly || iceServers.some(({ urls }) => urls.some((url) => url.startsWith("turn"))),
+    "relayOnly needs a TURN server",
+  );
