@@ -1,5 +1,5 @@
 import { readAsset, type Identity } from "league-of-identity";
-import type { Holdings } from "league-of-identity/accounts";
+import type { Balance, Holdings } from "league-of-identity/accounts";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { chainOf, useApp } from "../app/context";
@@ -12,7 +12,7 @@ import { Icon } from "../ui/icon";
 import { Card } from "../ui/page";
 import { Amount } from "./amount";
 import { save } from "./saved";
-import { SendDialog } from "./send";
+import { SendAmount, SendNft } from "./send";
 
 function AddAsset({ onClose }: { onClose: () => void }): VNode {
   const app = useApp();
@@ -49,15 +49,12 @@ export function Balances(props: { person: Identity; holdings: Holdings; onSent: 
     holdings: { balances, claimed, more },
     onSent,
   } = props;
-  const [sending, setSending] = useState<Holdings["balances"][number]>();
+  const [sending, setSending] = useState<Balance | "nft">();
   const [adding, setAdding] = useState(false);
-  const add = (
-    <Button small icon="plus" onClick={() => setAdding(true)}>
-      Add an asset
-    </Button>
-  );
+  const onClose = (): void => setSending(undefined);
+  const dialog = { person, claimed, onClose, onSent: (news: string) => (onClose(), onSent(news)) };
   return (
-    <Card title="Balances" actions={add}>
+    <Card title="Balances">
       <ul class="list" aria-label="Balances">
         {balances.map((balance) => (
           <li key={balance.asset.address ?? "ether"}>
@@ -76,16 +73,16 @@ export function Balances(props: { person: Identity; holdings: Holdings; onSent: 
         ))}
       </ul>
       {more && <Notice>You were paid more kinds of asset than are shown. Add the one that you expect.</Notice>}
+      <div class="row">
+        <Button small icon="plus" onClick={() => setAdding(true)}>
+          Add an asset
+        </Button>
+        <Button small onClick={() => setSending("nft")}>
+          Send an NFT
+        </Button>
+      </div>
       {adding && <AddAsset onClose={() => setAdding(false)} />}
-      {sending && (
-        <SendDialog
-          person={person}
-          balance={sending}
-          claimed={claimed}
-          onSent={(news) => (setSending(undefined), onSent(news))}
-          onClose={() => setSending(undefined)}
-        />
-      )}
+      {sending === "nft" ? <SendNft {...dialog} /> : sending && <SendAmount {...dialog} balance={sending} />}
     </Card>
   );
 }

@@ -1,48 +1,58 @@
-// Money in the accounts that the first release of the app made for DAOs. Their keys exist in this browser alone.
+// Money in the accounts that the first release of the app made for DAOs.
 import { BaseWallet, SigningKey } from "ethers";
 import { formatAmount, readAssets, type Asset } from "league-of-identity";
 import { moveEther } from "league-of-identity/accounts";
 import type { VNode } from "preact";
-import { z } from "zod";
 import { chainOf, useApp, type App } from "../app/context";
 import { useAction, useLoad } from "../app/hooks";
 import { Button, download } from "../ui/button";
-import { Notice, Progress } from "../ui/feedback";
+import { ErrorNotice, Notice, Progress } from "../ui/feedback";
 import { Hex } from "../ui/page";
+import { oldKeys } from "./old-keys";
 import { accountsOf, personOf } from "./open";
-import { readSaved, save } from "./saved";
+import { readSaved, save, SAVED } from "./saved";
 
-const keySchema = z.object({ key: z.string().regex(/^0x[0-9a-f]{64}$/) });
+/** Ether comes last, since it pays for moving the others. */
+type Held = { amount: bigint; asset?: Asset }[];
 
 interface Leftover {
-  /** Of the stored entry: `accounts:{dao}:{holder}`. */
-  name: string;
   key: BaseWallet;
-  /** Ether comes last, since it pays for moving the others. */
-  held: { amount: bigint; asset?: Asset }[];
+  held: Held;
+}
+
+async function heldAt(app: App, address: string): Promise<Held> {
+  const { assets, dust } = readSaved(app.store);
+  const chain = chainOf(app);
+  const [others, wei] = await Promise.all([readAssets(chain, assets, address), chain.getBalance(address)]);
+  const ether = wei > BigInt(dust[address] ?? 0) ? [{ amount: wei }] : [];
+  return [...others.filter(({ amount }) => amount > 0n), ...ether];
 }
 
 async function readLeftovers(app: App): Promise<Leftover[]> {
-  const { assets, dust } = readSaved(app.store);
-  const read = async (name: string): Promise<Leftover[]> => {
-    const secret = app.store.read(name, keySchema)?.key;
-    if (secret === undefined) return [];
-    const chain = chainOf(app);
-    const key = new BaseWallet(new SigningKey(secret), chain);
-    const [others, wei] = await Promise.all([readAssets(chain, assets, key.address), chain.getBalance(key.address)]);
-    const ether = wei > BigInt(dust[key.address] ?? 0) ? [{ amount: wei }] : [];
-    const held = [...others.filter(({ amount }) => amount > 0n), ...ether];
-    return held.length > 0 ? [{ name, key, held }] : [];
-  };
-  return (await Promise.all(app.store.names("accounts:").map(read))).flat();
+  const found = oldKeys(app).map(async ({ address, open }): Promise<Leftover[]> => {
+    const held = await heldAt(app, address);
+    const secret = held.length > 0 ? await open() : undefined;
+    return secret === undefined ? [] : [{ key: new BaseWallet(new SigningKey(secret), chainOf(app)), held }];
+  });
+  return (await Promise.all(found)).flat();
 }
 
-/** Whether erasing the stored keys could lose money. True also if the chain cannot be read. */
-export function hasLeftovers(app: App): Promise<boolean> {
-  return readLeftovers(app).then(
-    (found) => found.length > 0,
-    () => true,
+/** Locks the old keys that are seen to be empty, and returns the names of the entries that a logout must keep. */
+export async function keptAtLogout(app: App): Promise<string[]> {
+  const replaced = await Promise.all(
+    oldKeys(app).map(async ({ name, address, lock }) => {
+      try {
+        if (!lock || (await heldAt(app, address)).length > 0) return undefined;
+        lock();
+        return name;
+      } catch {
+        // In doubt, the key stays as it is.
+        return undefined;
+      }
+    }),
   );
+  const kept = oldKeys(app).flatMap(({ name }) => (replaced.includes(name) ? [] : [name]));
+  return kept.length > 0 ? [...kept, SAVED] : [];
 }
 
 function OldAccount({ leftover: { key, held }, onMoved }: { leftover: Leftover; onMoved: () => void }): VNode {
@@ -93,11 +103,11 @@ export function Leftovers({ onMoved }: { onMoved?: () => void }): VNode {
   const app = useApp();
   const { holder } = app.session;
   const loaded = useLoad(() => readLeftovers(app), [holder], { revision: readSaved(app.store).assets.join() });
-  const own = loaded.value?.filter(({ name }) => name.split(":").slice(2).join(":") === holder) ?? [];
   return (
     <>
-      {own.map((leftover) => (
-        <OldAccount key={leftover.name} leftover={leftover} onMoved={() => (loaded.reload(), onMoved?.())} />
+      <ErrorNotice error={loaded.error} retry={loaded.reload} />
+      {loaded.value?.map((leftover) => (
+        <OldAccount key={leftover.key.address} leftover={leftover} onMoved={() => (loaded.reload(), onMoved?.())} />
       ))}
     </>
   );

@@ -91,9 +91,11 @@ function Money({ person }: { person: Identity }): VNode {
               <Balances person={person} holdings={holdings} onSent={done} />
               {waiting.length > 0 && <Waiting payments={waiting} onDone={done} />}
               {unclaimed.length > 0 && <Unclaimed payments={unclaimed} onDone={done} />}
+            </div>
+            <div class="stack">
+              <Receive subject={person.subject} address={accounts.addressOf(person)} chainId={accounts.chainId} />
               <Signers person={person} signers={signers} />
             </div>
-            <Receive subject={person.subject} address={accounts.addressOf(person)} chainId={accounts.chainId} />
           </div>
         )}
       </Await>

@@ -26,7 +26,7 @@ export function Waiting({ payments, onDone }: { payments: Shown[]; onDone: (news
           <li key={index}>
             <Amount amount={amount} asset={asset}>{`From ${shortHex(payer)}`}</Amount>
             <Badge tone={refundable ? "warning" : "neutral"}>
-              {refundable ? "Claim now" : `Claim by ${day(refundableAt)}`}
+              {refundable ? "Can be taken back" : `Claim by ${day(refundableAt)}`}
             </Badge>
           </li>
         ))}

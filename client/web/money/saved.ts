@@ -2,6 +2,8 @@
 import { z } from "zod";
 import type { Store } from "../session/store";
 
+export const SAVED = "wallet";
+
 const address = z.string().regex(/^0x[0-9a-fA-F]{40}$/);
 
 const savedSchema = z.object({
@@ -14,10 +16,10 @@ const savedSchema = z.object({
 type Saved = z.infer<typeof savedSchema>;
 
 export function readSaved(store: Store): Saved {
-  return store.read("wallet", savedSchema) ?? { version: 1, assets: [], dust: {} };
+  return store.read(SAVED, savedSchema) ?? { version: 1, assets: [], dust: {} };
 }
 
 export function save(store: Store, change: (saved: Saved) => Partial<Saved>): void {
   const saved = readSaved(store);
-  store.write("wallet", { ...saved, ...change(saved) });
+  store.write(SAVED, { ...saved, ...change(saved) });
 }

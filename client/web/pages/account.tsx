@@ -5,7 +5,7 @@ import { useAction } from "../app/hooks";
 import { navigate } from "../app/route";
 import { hasStoredKeys } from "../dao/accounts";
 import { providerName } from "../login/providers";
-import { hasLeftovers, Leftovers } from "../money/leftovers";
+import { keptAtLogout, Leftovers } from "../money/leftovers";
 import { Avatar } from "../ui/avatar";
 import { Button } from "../ui/button";
 import { Dialog } from "../ui/dialog";
@@ -80,7 +80,7 @@ function LogOut({ onClose }: { onClose: () => void }): VNode {
   const action = useAction();
   const logOut = (): void =>
     action.run(async () => {
-      const kept = (await hasLeftovers(app)) ? store.names("accounts:") : [];
+      const kept = await keptAtLogout(app);
       navigate("#/");
       session.logOut(kept);
     });

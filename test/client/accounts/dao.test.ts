@@ -25,7 +25,7 @@ describe("a DAO and the escrow", () => {
     await dao.execute(await pass({ payments: [{ to: "nnia@oldcrypto.com", amount: 60n }] }));
     await chain.skip(29 * 86_400);
     const refund = await pass({ refunds: [{ to: "nnia@oldcrypto.com" }] });
-    await rejects(dao.execute(refund), "refund_too_early");
+    await rejects(dao.execute(refund), "execution_failed", /taken back only from/);
     expect(await chain.provider.getBalance(dao.address)).to.equal(40n);
     await chain.skip(86_400);
     await dao.execute(refund);

@@ -238,6 +238,9 @@ describe("a person's account", () => {
     expect(await validate(key)).to.include({ ok: false });
     await entryPoint.addKey(key);
     expect(await validate(key)).to.deep.equal({ ok: true, after: 0, until: 2 ** 47 - 1 });
+    const gasOf = async (signer) => entryPoint.validateUserOp.estimateGas(...(await args(signer)));
+    const dummy = login(next, { subject: "bob@oldcrypto.com" });
+    expect(await gasOf(dummy), "an estimate with a dummy").to.be.closeTo(await gasOf(login(next)), 5000);
     await entryPoint.validateUserOp(...(await args(login(next))));
     expect(await validate(login(month))).to.include({ ok: false });
     await entryPoint.execute(
