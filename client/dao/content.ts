@@ -3,7 +3,9 @@
 // The details are a last line of the text, so that a client that does not know them still reads the rest.
 import * as z from "zod";
 import { ENVELOPE_OVERHEAD } from "../crypto/envelope";
+import { attachmentSchema, MAX_ATTACHMENTS, type Attachment } from "../encoding/attachment";
 import { concat, fromBigInt, parseBytes, utf8 } from "../encoding/bytes";
+import { validate } from "../encoding/json";
 import { LoIError } from "../errors";
 
 const VERSION = 1;
@@ -16,6 +18,7 @@ const DETAILS_MARK = "\n\nLoI-details-v1: ";
 /** Fields that a later release adds are passed over. */
 const detailsSchema = z.object({
   payees: z.array(z.object({ provider: z.string(), subject: z.string() })).optional(),
+  attachments: z.array(attachmentSchema).max(MAX_ATTACHMENTS).optional(),
 });
 
 /** Someone whose account a proposal says that it pays. It is the proposer's claim until `describe` has checked it. */
@@ -28,6 +31,7 @@ export interface Content {
   title: string;
   text: string;
   payees?: Payee[];
+  attachments?: Attachment[];
 }
 
 function check({ title, text }: Content): void {
@@ -35,13 +39,18 @@ function check({ title, text }: Content): void {
     throw new LoIError("invalid_proposal", `a proposal's title is one line of 1 to ${MAX_TITLE_BYTES} bytes`);
   }
   if (utf8(text).length > MAX_TEXT_BYTES) {
-    throw new LoIError("invalid_proposal", `a proposal's text has at most ${MAX_TEXT_BYTES} bytes; link to the rest`);
+    throw new LoIError(
+      "invalid_proposal",
+      `a proposal's text has at most ${MAX_TEXT_BYTES} bytes, of which each attachment takes about 400; attach the rest`,
+    );
   }
 }
 
-export function encodeContent({ title, text, payees = [] }: Content): Uint8Array {
+export function encodeContent({ title, text, payees = [], attachments = [] }: Content): Uint8Array {
+  const given = { ...(payees.length > 0 && { payees }), ...(attachments.length > 0 && { attachments }) };
+  validate(detailsSchema, given, "the proposal", "invalid_proposal");
   // A text that itself ends like details gets empty ones, and so comes back whole.
-  const details = payees.length > 0 ? { payees } : splitDetails(text) && {};
+  const details = Object.keys(given).length > 0 ? given : splitDetails(text) && {};
   const whole = details ? text + DETAILS_MARK + JSON.stringify(details) : text;
   check({ title, text: whole });
   return encodeText(`${title}\n${whole}`);

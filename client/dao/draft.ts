@@ -2,6 +2,7 @@
 import { hexlify } from "ethers";
 import { safeCall } from "../accounts/safe";
 import { parseAddress } from "../encoding/address";
+import type { Attachment } from "../encoding/attachment";
 import { parseBytes, type BytesLike } from "../encoding/bytes";
 import { validate } from "../encoding/json";
 import { LoIError } from "../errors";
@@ -24,6 +25,8 @@ export interface Draft extends SpendingDraft, GovernanceDraft {
   title: string;
   /** Up to 16,384 bytes. */
   text?: string;
+  /** Up to 8, from `attachFile` of "league-of-identity/fs". They are listed inside the encrypted text. */
+  attachments?: Attachment[];
   /** Any others, each with up to 8,192 bytes of data. */
   calls?: readonly { to: string; value?: bigint; data?: BytesLike }[];
   /** A Safe that has enabled the DAO as a module. It does the spending and makes `calls`, in the treasury's place. */
@@ -64,7 +67,16 @@ export async function prepare(dao: DaoContracts, draft: Draft, tokens?: ReaderTo
   ];
   check(calls);
   const { payees } = spending;
-  return { calls, payees, content: encodeContent({ title: draft.title.trim(), text: draft.text ?? "", payees }) };
+  return {
+    calls,
+    payees,
+    content: encodeContent({
+      title: draft.title.trim(),
+      text: draft.text ?? "",
+      payees,
+      attachments: draft.attachments,
+    }),
+  };
 }
 
 export function wireCallsOf(calls: readonly Call[]): WireCall[] {

@@ -3,6 +3,7 @@ import { Decrypter, Encrypter, generateX25519Identity, identityToRecipient } fro
 import type { MasterKey } from "../crypto/master-key";
 import { checkAttachable, type Attachment } from "../encoding/attachment";
 import type { Dao } from "../dao/dao";
+import type { ReaderTokens } from "../dao/names";
 import { hasCode, LoIError } from "../errors";
 import { decryptChunks, type TokenSource } from "../files/decrypt";
 import { encryptChunks, type Recipient } from "../files/encrypt";
@@ -33,6 +34,14 @@ export async function forProposal(dao: Dao, mpk: MasterKey): Promise<AttachOptio
   return {
     to: { mpk, readers: [dao.readerIdentity(Month.of(now))] },
     keepUntil: new Date(Date.now() + seconds * 1000),
+  };
+}
+
+/** For opening a proposal's file. It asks `tokens` for the DAO's readers alone, whomever the file names. */
+export function readerTokenSource(dao: Dao, tokens: ReaderTokens): TokenSource {
+  return async ([recipient]) => {
+    const token = recipient && (await tokens(dao.readerIdentity(recipient.month)));
+    return token ? [token] : [];
   };
 }
 

@@ -1,7 +1,8 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { buffer } from "node:stream/consumers";
 import { finalizeEvent, generateSecretKey } from "nostr-tools/pure";
 import { WebSocketServer } from "ws";
 import type { HostsOptions } from "../../client/hosts/hosts";
@@ -22,8 +23,12 @@ export function signed(
   return JSON.parse(JSON.stringify(event)) as typeof event;
 }
 
-export async function eventually(check: () => unknown) {
-  while (!(await check())) await new Promise((resolve) => setTimeout(resolve, 20));
+export { until as eventually } from "./until";
+
+/** The content of every file under a folder. */
+export function filesUnder(folder: string) {
+  const entries = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
+  return entries.map((entry) => readFileSync(join(entry.parentPath, entry.name)));
 }
 
 /** Starts hosts and clients for tests. `close` ends all of them, and removes their folders. */
@@ -69,6 +74,29 @@ export class TestHosts {
     const listening = await listen(server, "127.0.0.1", 0);
     this.#undo.push(() => (sockets.clients.forEach((socket) => socket.terminate()), listening.close()));
     return listening.url.replace("http", "ws");
+  }
+
+  /** Stands before a host. `alter` may change or hold up each answer, and `asked` has the blocks of those that were sent. */
+  async front(
+    host: { url: string },
+    alter: (answer: Buffer, asked: string[]) => Buffer | Promise<Buffer> = (answer) => answer,
+  ) {
+    const asked: string[] = [];
+    const server = createServer(async (request, response) => {
+      const body = await buffer(request);
+      const reply = await fetch(host.url + request.url, {
+        method: "POST",
+        headers: { "content-type": "application/json" },
+        body,
+      });
+      const { queries } = JSON.parse(body.toString());
+      const answer = await alter(Buffer.from(await reply.arrayBuffer()), asked);
+      asked.push(...queries);
+      response.writeHead(reply.status).end(answer);
+    });
+    const { url, close } = await listen(server, "127.0.0.1", 0);
+    this.#undo.push(close);
+    return { url, asked };
   }
 
   async close() {

@@ -89,10 +89,13 @@ export async function sendingAs(
 }
 
 /** The DAO with the member's account, and who is to pay. */
-export async function asMember(opened: OpenDao, flags: MemberFlags): Promise<{ dao: Dao; options: SendOptions }> {
+export async function asMember(
+  opened: OpenDao,
+  flags: MemberFlags,
+): Promise<{ dao: Dao; signer: BaseWallet; options: SendOptions }> {
   const given = await givenAccount(flags);
   if (given && flags.email !== undefined)
     throw usageError("-e picks among kept tokens, but an account is given too; leave out one");
   const { signer, options } = await sendingAs(opened, flags, given ?? (await ownAccount(opened, flags)));
-  return { dao: opened.dao.withSigner(signer), options };
+  return { dao: opened.dao.withSigner(signer), signer, options };
 }

@@ -23,7 +23,7 @@ const FAILURES = {
   too_few_ballots: "a secret vote with fewer than three ballots is never opened",
 };
 
-function whyClosed(reading: Exclude<Opened<unknown>, { status: "open" }>): string {
+export function whyClosed(reading: Exclude<Opened<unknown>, { status: "open" }>): string {
   if (reading.status === "unreadable") return `(unreadable: ${reading.reason})`;
   return `(locked: it is for ${reading.identity.describe()}; run ${tokenCommandFor(reading.identity)})`;
 }
@@ -53,6 +53,15 @@ function outlookOf({ state, failure, number, executableAt, expiresAt, executedAt
   return executedAt && `executed at ${formatTime(executedAt)}`;
 }
 
+function attachmentLines({ number }: Proposal, content: Reading): string[] {
+  const attachments = (content.status === "open" && content.attachments) || [];
+  const lines = attachments.map(
+    ({ name, size, expiresAt }) =>
+      `  attached: ${printable(name)} (${size.toLocaleString("en-US")} bytes, kept until ${expiresAt.slice(0, 10)})`,
+  );
+  return lines.length > 0 ? [...lines, `  to fetch: loi dao proposals ${number} --save FOLDER`] : [];
+}
+
 function voteLines({ name, choice, changed, reason }: ShownVote): string[] {
   const line = `  ${printable(name)}: ${choice ?? "voted"}${changed ? " (changed)" : ""}`;
   if (!reason) return [line];
@@ -69,6 +78,7 @@ export function proposalText(proposal: Proposal, { content, proposerName, descri
     `  by ${printable(proposerName)}${sealed ? "" : ", not encrypted"}; vote from ${formatTime(opensAt)} to ${formatTime(closesAt)}`,
     ...callLines(described, "  "),
     ...(content.status === "open" ? withMargin(content.text, "  ") : []),
+    ...attachmentLines(proposal, content),
     ...voters.flatMap(voteLines),
   ].join("\n");
 }

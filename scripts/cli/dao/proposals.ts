@@ -1,7 +1,8 @@
 import type { Command } from "commander";
-import type { Dao, Page, PageOptions, Proposal, ReaderTokens } from "../../../client/dao";
+import type { Dao, Page, PageOptions, Proposal, ReaderTokens, Reading } from "../../../client/dao";
 import { toHex } from "../../../client/encoding/bytes";
-import { messageOf } from "../../../client/errors";
+import { LoIError, messageOf } from "../../../client/errors";
+import { loadProposalFiles } from "../fs/load";
 import { withExamples } from "../support/examples";
 import { addTokenOption } from "../support/keys";
 import { note, print, printJson, usageError } from "../support/output";
@@ -14,11 +15,12 @@ import {
   openDao,
   proposalNumber,
   type DaoFlags,
+  type OpenDao,
 } from "./open";
-import { proposalText, type Shown, type ShownVote } from "./proposal-text";
+import { proposalText, whyClosed, type Shown, type ShownVote } from "./proposal-text";
 import { readerTokens, tokensFor } from "./reader-tokens";
 
-type ProposalsFlags = DaoFlags & PageOptions & { token?: string };
+type ProposalsFlags = DaoFlags & PageOptions & { token?: string; save?: string };
 
 /** Names and votes are in old logs, which an endpoint may lack. The proposal is worth showing without them. */
 function orNote<T>(what: string, reading: Promise<T>): Promise<T | undefined> {
@@ -50,11 +52,19 @@ async function votersOf(dao: Dao, proposal: Proposal, tokens: ReaderTokens): Pro
   );
 }
 
+async function saveFiles(opened: OpenDao, content: Reading, tokens: ReaderTokens, folder: string): Promise<void> {
+  if (content.status !== "open")
+    throw new LoIError("token_needed", `its files cannot be fetched ${whyClosed(content)}`);
+  if (!content.attachments?.length) return note("this proposal has no attachments");
+  await loadProposalFiles().saveFromProposal(opened, content.attachments, tokens, folder);
+}
+
 async function proposals(number: number | undefined, flags: ProposalsFlags): Promise<void> {
   const { limit, cursor } = flags;
   if (number !== undefined && (limit ?? cursor) !== undefined) {
     throw usageError("--limit and --cursor are for the list; leave them out, or the number");
   }
+  if (number === undefined && flags.save !== undefined) throw usageError("--save needs a proposal's number");
   const opened = await openDao(flags);
   const { dao } = opened;
   const { items, next }: Page<Proposal> =
@@ -68,6 +78,7 @@ async function proposals(number: number | undefined, flags: ProposalsFlags): Pro
   const shown: [Proposal, Shown][] = [];
   for (const proposal of items) {
     const content = dao.read(proposal, await tokensFor(tokens, proposal.sealed?.identity));
+    if (flags.save !== undefined) await saveFiles(opened, content, tokens, flags.save);
     const described = await dao.describe(proposal, { reading: content, tokens });
     const voters = number === undefined ? undefined : await orNote("the votes", votersOf(dao, proposal, tokens));
     shown.push([
@@ -88,7 +99,10 @@ async function proposals(number: number | undefined, flags: ProposalsFlags): Pro
 }
 
 export function defineProposals(command: Command): void {
-  addTokenOption(addPageOptions(addDaoOptions(withExamples(command, "loi dao proposals", "loi dao proposals 3"))))
+  addTokenOption(
+    addPageOptions(addDaoOptions(withExamples(command, "loi dao proposals", "loi dao proposals 3 --save files"))),
+  )
     .argument("[number]", "show this one alone, with who voted and why", proposalNumber)
+    .option("--save <folder>", "fetch its attachments into this folder")
     .action(proposals);
 }

@@ -3,6 +3,7 @@ import type { Draft } from "../../../client/dao";
 import { MAX_TEXT_BYTES } from "../../../client/dao/content";
 import { decodeText } from "../../../client/encoding/text";
 import { readBytes } from "../../../nodes/common/files";
+import { loadProposalFiles } from "../fs/load";
 import { withExamples } from "../support/examples";
 import { addTokenOption } from "../support/keys";
 import { note, print, printJson, usageError } from "../support/output";
@@ -23,6 +24,7 @@ interface ProposeFlags
     SettingsFlags,
     Pick<Draft, "title" | "text" | "safe" | "secret" | "expel" | "readmit" | "cancel"> {
   textFile?: string;
+  attach?: string[];
   call?: RawCall[];
   addMember?: string[];
   removeMember?: string[];
@@ -46,6 +48,7 @@ function textOf({ text, textFile }: ProposeFlags): string | undefined {
 async function propose(flags: ProposeFlags, order: Order): Promise<void> {
   const { title, call: calls, safe, secret, expel, readmit, cancel } = flags;
   const [spending, text] = [spendingOf(flags, order), textOf(flags)];
+  const files = flags.attach && loadProposalFiles().filesToAttach(flags.attach);
   const governance = {
     settings: settingsOf(flags),
     expel,
@@ -65,8 +68,12 @@ async function propose(flags: ProposeFlags, order: Order): Promise<void> {
   for (const { message } of simulation.warnings) note(`warning: ${message}`);
   if (flags.dryRun) return note("nothing was posted");
 
-  const { dao, options } = await asMember(opened, flags);
-  const receipt = { ...(await dao.propose(draft, { ...options, tokens })), warnings: simulation.warnings };
+  const { dao, signer, options } = await asMember(opened, flags);
+  const attachments = files && (await loadProposalFiles().attachToProposal(opened, signer, files));
+  const receipt = {
+    ...(await dao.propose({ ...draft, attachments }, { ...options, tokens })),
+    warnings: simulation.warnings,
+  };
   report(flags, `posted proposal ${receipt.number}`, receipt, String(receipt.number));
   if (opened.file.app) note(`its page is ${linkTo(opened.file.app, dao, receipt.number)}`);
   if (receipt.warnings.length > 0 && !dao.lacks.includes("canceling")) {
@@ -79,6 +86,7 @@ export function definePropose(command: Command): void {
     command,
     'loi dao propose --title "Pay for the audit" --pay 2 --to bob@oldcrypto.com --dry-run',
     'loi dao propose --title Fees --asset "$USDC" --pay 450 --to "$ANN" --pay 300 --to "$BOB"',
+    'loi dao propose --title "Next year" --attach budget.pdf',
     'loi dao propose --title "Eve has left" --expel eve@oldcrypto.com --secret',
     'loi dao propose --title Upgrade --move-treasury "$NEW_DAO" --asset "$USDC"',
   );
@@ -86,6 +94,7 @@ export function definePropose(command: Command): void {
     .requiredOption("--title <title>", "one line; it is encrypted")
     .option("--text <text>", "the rest; it is encrypted")
     .addOption(new Option("--text-file <file>", "read the text from a file, or from stdin with -").conflicts("text"))
+    .option("--attach <file>", "a file for the readers; it is encrypted, and may be repeated", repeated(String))
     .option("--secret", "vote by secret ballot")
     .option("--dry-run", "say what it would do and what looks wrong, and post nothing");
   const order = addSpendingOptions(command);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { requireOptionalPackages } from "../support/optional";
+import { requireFilePackages } from "./load";
 
 const COMMANDS = {
   publish: "store a file or a folder on the hosts, and print its URI",
@@ -10,7 +10,7 @@ const COMMANDS = {
 };
 
 export function define(command: Command): void {
-  requireOptionalPackages("loi fs", "nostr-tools", "pako", "twofish-ts", "ws");
+  requireFilePackages("loi fs");
   for (const [name, summary] of Object.entries(COMMANDS)) {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- they load optional packages
     (require(`./${name}`) as { define(command: Command): void }).define(command.command(name).description(summary));

@@ -5,7 +5,8 @@ import { Hosts } from "../../../client/hosts/hosts";
 import { decodeFrames, encodeFrames, newestFirst, type HostEvent } from "../../../client/hosts/wire";
 import { LoIError } from "../../../client/errors";
 import { refusal } from "../../nodes/host/support";
-import { eventually, nowSeconds, signed, TestHosts } from "../../support/hosts";
+import { nowSeconds, signed, TestHosts } from "../../support/hosts";
+import { until } from "../../support/until";
 
 const ids = (events: { id: string }[]) => events.map(({ id }) => id);
 
@@ -69,9 +70,9 @@ describe("Hosts", () => {
     await elsewhere.store.add(missed, "test");
     await elsewhere.close();
     const back = await t.start({ server: { port: host.port } }, { folder: host.folder });
-    await eventually(() => heard.length === 2);
+    await until(() => heard.length === 2);
     await t.client([back]).publish(after);
-    await eventually(() => heard.length === 3);
+    await until(() => heard.length === 3);
     expect(ids(heard)).to.deep.equal(ids([before, missed, after]));
   });
 

@@ -8,7 +8,8 @@ import { Relay, useWebSocketImplementation } from "nostr-tools/relay";
 import { WebSocket } from "ws";
 import { newestFirst } from "../../../client/hosts/wire";
 import { findEvents } from "../../../nodes/host/event-keys";
-import { eventually, nowSeconds, signed, TestHosts } from "../../support/hosts";
+import { nowSeconds, signed, TestHosts } from "../../support/hosts";
+import { until } from "../../support/until";
 import { refusal } from "./support";
 
 const ids = (events: { id: string }[]) => events.map(({ id }) => id);
@@ -40,7 +41,7 @@ describe("a host's relay", () => {
       relay.subscribe([{ "#t": ["a"] }], { onevent: ({ id }) => heard.push(id), oneose }),
     );
     for (const event of [signed({ tags: [["t", "b"]] }), live, passing]) await relay.publish(event);
-    await eventually(() => heard.length === 3);
+    await until(() => heard.length === 3);
     expect(heard).to.deep.equal(ids([old, live, passing]));
     expect(await relay.publish(old)).to.match(/^duplicate:/);
     relay.close();
