@@ -1,4 +1,4 @@
-// Generates a key and reshares it, with each operator a `loi dkg run` process, and prints the gas of real receipts.
+// Generates both keys and reshares them, with each operator a `loi dkg run` process, and prints the gas of real receipts.
 // Usage: npm run bench:dkg [-- THRESHOLD COUNT]
 import { execFile } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
@@ -6,7 +6,9 @@ import { availableParallelism, cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { Wallet, type Provider } from "ethers";
+import { BallotKeys__factory } from "../../client/abi/factories/contracts/ballots/BallotKeys__factory";
 import { LoIDkg__factory } from "../../client/abi/factories/contracts/network/LoIDkg__factory";
+import { deployBallotBox } from "../../client/ballots";
 import { PHASES, type Plan } from "../../client/dkg/round";
 import { deployKeylessRegistry } from "../../client/network/deploy";
 import { connectRpc } from "../../client/chain";
@@ -20,13 +22,15 @@ const GAS_CAP = 16_777_216n;
 
 /** The gas of each transaction after block `first`, by step. One that lost a race is listed apart. */
 async function gasSince(provider: Provider, first: number): Promise<Map<string, bigint[]>> {
-  const abi = LoIDkg__factory.createInterface();
+  const [abi, boxAbi] = [LoIDkg__factory.createInterface(), BallotKeys__factory.createInterface()];
   const steps = new Map<string, bigint[]>();
   for (let number = first + 1; number <= (await provider.getBlockNumber()); number++) {
     for (const transaction of (await provider.getBlock(number, true))?.prefetchedTransactions ?? []) {
-      const [call, receipt] = [abi.parseTransaction(transaction), await firstReceipt(provider, [transaction.hash])];
+      const call = abi.parseTransaction(transaction) ?? boxAbi.parseTransaction(transaction);
+      const receipt = await firstReceipt(provider, [transaction.hash]);
       if (!call || !receipt) throw new Error(`block ${number} holds a transaction that is not of the round`);
-      const name = call.name === "post" ? String(PHASES[Number(call.args[1])]) : call.name;
+      const plain = abi.hasFunction(call.name) ? call.name : `box: ${call.name}`;
+      const name = call.name === "post" ? String(PHASES[Number(call.args[1])]) : plain;
       const step = receipt.status === 1 ? name : "(lost a race)";
       steps.set(step, [...(steps.get(step) ?? []), receipt.gasUsed]);
     }
@@ -53,13 +57,19 @@ async function main(threshold: number, count: number, folder: string): Promise<v
     url: `https://node.operator-${i + 1}.example.org`,
     operator: new Wallet(key).address,
   }));
-  const { registry, gasUsed } = await deployKeylessRegistry(new Wallet(keys[0] ?? "", provider), { threshold, nodes });
+  const deployer = new Wallet(keys[0] ?? "", provider);
+  const { registry, gasUsed } = await deployKeylessRegistry(deployer, { threshold, nodes });
+  const ballotBox = await deployBallotBox(deployer, registry);
   print(`${threshold} of ${count}, on ${availableParallelism()} cores of ${cpus()[0]?.model}`);
   print(`deploying the registry: ${gasUsed.toLocaleString("en")} gas`);
 
   const operate = async (key: string, i: number, plan: string): Promise<string> => {
     const config = join(folder, `node-${i}.json`);
-    writeJson(config, { key: { folder: `keys-${i}`, rpc: chain.url, registry, pollMs: 1000 } }, { replace: true });
+    writeJson(
+      config,
+      { key: { folder: `keys-${i}`, rpc: chain.url, registry, ballotBox, pollMs: 1000 } },
+      { replace: true },
+    );
     const env = { ...process.env, LOI_PRIVATE_KEY: key, LOI_SHARE_PASSPHRASE: "benchmark" };
     return (await promisify(execFile)(process.execPath, [LOI, "dkg", "run", plan, "--config", config], { env })).stdout;
   };

@@ -6,7 +6,7 @@ import { toHex } from "../../client/encoding/bytes";
 import { LoIError } from "../../client/errors";
 import { BrowserLogin } from "../../client/login/browser";
 import type { NetworkFile } from "../../client/network/file";
-import { Network } from "../../client/network/network";
+import { Network } from "../../client/network";
 import { signHolding } from "../../client/network/holding";
 import { writeJson } from "../../nodes/common/files";
 import { createLogger } from "../../nodes/common/log";

@@ -9,7 +9,7 @@ import { ReplyKey } from "../../../client/crypto/reply-key";
 import { mod } from "../../../client/crypto/scalar";
 import { deal } from "../../../client/crypto/sharing";
 import { randomBytes, toHex } from "../../../client/encoding/bytes";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { accessTokenHashes } from "../../../client/tokens/pinned";
 import { isReceipt, pinQuorum, signReceipt } from "../../../client/tokens/receipt";
 import { MAX_PINS } from "../../../client/tokens/wire";

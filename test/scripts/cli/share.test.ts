@@ -1,5 +1,7 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { execFile } from "node:child_process";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { expect } from "chai";
 import { useFastCurve } from "../../../client/crypto/fast";
 import { commit, interpolate } from "../../../client/crypto/sharing";
@@ -11,7 +13,7 @@ import { openShare } from "../../../nodes/issuer/keys/share-file";
 import poc from "../../fixtures/poc.json";
 import { PASSPHRASE, testRegistry } from "../../nodes/dkg/support";
 import { testChain } from "../../support/chain";
-import { loi, loiOk, scratch } from "../../support/cli";
+import { LOI, loi, loiOk, scratch } from "../../support/cli";
 import { tokenPoint } from "../../support/keys";
 
 const env = { LOI_SHARE_PASSPHRASE: PASSPHRASE, LOI_BACKUP_PASSPHRASE: "kept in the safe" };
@@ -70,6 +72,18 @@ describe("loi deal and loi share", function () {
     await fails(["share", "import", fileOf("10a"), "-i", "1", "-t", "2", ...flags], 2, /go with -k/);
     await loiOk(["share", "import", fileOf("10a\n"), "-i", "1", ...flags], { env });
     expect(shareIn(folder).share.value).to.equal(266n);
+  });
+
+  it("imports the PoC's key with the guide's lines as they are printed", async () => {
+    const cwd = scratch();
+    const files = { share1: poc.shares[0].share, share2: poc.shares[1].share, mpk: poc.mpk, passphrase: PASSPHRASE };
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, name), `${text}\n`);
+    symlinkSync(LOI, join(cwd, "loi"));
+    const guide = readFileSync(join(__dirname, "../../../docs/reference/operators.md"), "utf8");
+    const [lines] = /^loi share public[^`]*/m.exec(guide);
+    await promisify(execFile)("bash", ["-e", "-c", lines], { cwd, env: { PATH: `${cwd}:${process.env.PATH}` } });
+    expect(JSON.parse(readFileSync(join(cwd, "dealt.json"), "utf8")).mpk).to.equal(poc.mpk);
+    expect(shareIn(join(cwd, "keys")).share.index).to.equal(1);
   });
 
   it("imports the PoC's key, reshares it, and backs up and restores a share", async () => {
