@@ -37,6 +37,10 @@ export class Accounts {
     return [...(key === undefined ? [] : [{ key, address: computeAddress(key) }]), ...wallets];
   }
 
+  has(account: Account | undefined): boolean {
+    return this.all.some(({ address }) => address === account?.address);
+  }
+
   get direct(): boolean {
     return this.#read().direct;
   }

@@ -37,10 +37,14 @@ export function isRenewable({ member }: DaoView): boolean {
   return member !== undefined && !member.expelled && Month.of().since(member.month) > 0;
 }
 
-/** Renews with the new month's account, so that a leaked token stops working; but keeps a wallet, and open votes. */
+/**
+ * Renews with the new month's account, so that a leaked token stops working. It keeps the present one if that is a
+ * wallet, pays its own fees, or has votes to lose.
+ */
 export function renew(view: DaoView): Promise<void> {
-  const { account } = view;
-  return join(view, account && ("id" in account || movingCostsVotes(view)) ? { account } : {});
+  const { account, visit } = view;
+  const paysItself = !isRelayed(view) && visit.accounts.has(account);
+  return join(view, account && ("id" in account || paysItself || movingCostsVotes(view)) ? { account } : {});
 }
 
 /** Whether the membership can be brought up to date with no question to the member. */
@@ -49,8 +53,7 @@ function isDue(view: DaoView): boolean {
   if (!isRelayed(view) || (account && "id" in account)) return false;
   if (!account) return isRenewable(view) && codeOf(problem) === "month_too_old" && !movingCostsVotes(view);
   // An account that the first release made exists in this browser alone.
-  const isStored = visit.accounts.all.some(({ address }) => address === account.address);
-  return isRenewable(view) || (isStored && !movingCostsVotes(view));
+  return isRenewable(view) || (visit.accounts.has(account) && !movingCostsVotes(view));
 }
 
 /** Renews by itself, once, and tells whether that is under way. If it fails, the page offers a button. */

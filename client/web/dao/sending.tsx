@@ -22,7 +22,7 @@ export function Sending({ view, action }: { view: DaoView; action: Action }): VN
           onChange={(direct) => visit.accounts.setDirect(direct)}
         />
       )}
-      {!relayed && !(account && "id" in account) && payer.field}
+      {!relayed && !visit.accounts.has(account) && payer.field}
     </>
   );
 }

@@ -69,6 +69,23 @@ describe("a DAO in the web app", function () {
     await see(page, "Readmits victor@oldcrypto.com");
   });
 
+  it("renews a pseudonym from the start page, and names no one who was unnamed", async () => {
+    const { quiet, net } = world;
+    for (const name of ["sam", "tess"]) {
+      const { page } = await world.visit();
+      await logIn(page, world.url, `${name}@oldcrypto.com`);
+      const { address } = quiet.accountOf(await net.token(`${name}@oldcrypto.com`, quiet.memberRequest().options));
+      while (!(await quiet.member(address))) await sleep(200);
+      await open(page, quiet.address);
+      await link(page, "New proposal").waitFor();
+    }
+    const tokens = ({ month }) => net.token("sam@oldcrypto.com", { group: true, month });
+    expect((await quiet.members({ tokens })).items.map(({ name }) => name)).to.deep.equal([
+      undefined,
+      "sam@oldcrypto.com",
+    ]);
+  });
+
   it("serves a DAO of the first release, and carries a stored account over once no vote is open", async () => {
     const { chain, net } = world;
     const [key, token] = [chain.wallet(11), await net.token("olga@oldcrypto.com")];

@@ -4,8 +4,7 @@ import { expect } from "chai";
 import express from "express";
 import { listen, type Listening } from "../../../nodes/common/listen";
 import { startWeb } from "../../../nodes/dev/web";
-import { expectAccessible } from "../support/browser";
-import { see } from "./support";
+import { button, inspect, join, link, logIn, propose, see } from "./support";
 import { useWorld } from "./world";
 
 const asPowerShellSaves = (value: unknown) => Buffer.from(`\ufeff${JSON.stringify(value)}\r\n`, "utf16le");
@@ -52,6 +51,25 @@ describe("hosting the web app", function () {
     expect(errors.splice(0)).to.have.length(2);
   });
 
+  it("creates and joins a DAO on a network with no factory and no relayer", async () => {
+    const web = await startWeb({ port: 0, file: { ...world.net.file, ballotBox: undefined } });
+    try {
+      const { page } = await world.visit();
+      await logIn(page, web.url, "uma@oldcrypto.com");
+      await link(page, "Create a DAO").click();
+      await see(page, "No one sponsors new DAOs on this network");
+      await page.getByLabel("Only members read proposals").check();
+      await button(page, "Review").click();
+      await button(page, "Create DAO").click();
+      await join(page);
+      await propose(page, "Longer holidays", "For members' eyes.");
+      await see(page, "For members' eyes.");
+      await see(page, "#1 by uma@oldcrypto.com");
+    } finally {
+      await web.close();
+    }
+  });
+
   it("says so when network.json is missing", async () => {
     const { page, errors } = await world.visit();
     await page.goto(`${plainHost.url}/bare/`);
@@ -65,7 +83,7 @@ describe("hosting the web app", function () {
       const { page } = await world.visit();
       await page.goto(web.url);
       await see(page, /The network file is invalid: registry/);
-      await expectAccessible(page);
+      await inspect(page, "bad-file");
     } finally {
       await web.close();
     }

@@ -2,8 +2,21 @@ import { expect } from "chai";
 import { Dao, presets } from "../../../client/dao";
 import { signInAs } from "../../../nodes/dev/browser";
 import { signWithMadeUpCard } from "../../../nodes/dev/card/remote";
-import { expectAccessible, signInAtStandIn } from "../support/browser";
-import { button, downloaded, field, injectWallet, join, link, loggedIn, logIn, propose, see, upload } from "./support";
+import { signInAtStandIn } from "../support/browser";
+import {
+  button,
+  downloaded,
+  field,
+  injectWallet,
+  inspect,
+  join,
+  link,
+  loggedIn,
+  logIn,
+  propose,
+  see,
+  upload,
+} from "./support";
 import { useWorld } from "./world";
 
 describe("logging in to the web app", function () {
@@ -27,7 +40,7 @@ describe("logging in to the web app", function () {
     await page.goto(`${world.url}/#/dao/${dao.address}`);
     await link(page, "Log in with Identity card of Italy").click();
     const challenge = await downloaded(page, () => button(page, "Download challenge.json").click());
-    await expectAccessible(page);
+    await inspect(page, "card");
     await page.reload();
 
     await upload(page, "Signed file", challenge.name, challenge.bytes);
@@ -121,7 +134,7 @@ describe("logging in to the web app", function () {
     expect(await page.getByText("No valid share").count()).to.equal(3);
     expect(await page.evaluate("localStorage.length")).to.equal(0);
     expect(errors.splice(0)).to.have.length(3);
-    await expectAccessible(page);
+    await inspect(page, "login-refused");
   });
 
   it("shows each answer as it arrives, and names a node that lies", async () => {

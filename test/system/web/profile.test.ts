@@ -2,8 +2,7 @@ import { expect } from "chai";
 import { consumeTicket } from "../../../client/attributes";
 import { Board, ZoneKey } from "../../../client/names";
 import { rejects } from "../../support/errors";
-import { expectAccessible } from "../support/browser";
-import { button, field, link, logIn, see } from "./support";
+import { button, field, inspect, link, logIn, see } from "./support";
 import { MARKUP, useWorld } from "./world";
 
 describe("the web app's profile", function () {
@@ -38,7 +37,7 @@ describe("the web app's profile", function () {
       ["paula@oldcrypto.com", "loi"],
       [MARKUP, undefined],
     ]);
-    await expectAccessible(page);
+    await inspect(page, "profile");
 
     const other = await open();
     await see(other, "email, name");

@@ -141,7 +141,9 @@ describe("proposing in the web app", function () {
 
   it("names a private roster for its readers alone, flags a name used twice, and expels by name", async () => {
     const payer = world.chain.wallet(14);
-    const [dao, , twin] = await world.privateDao("Works council", ["heidi", "ivan", "karl", "lena"], {}, ["lena"]);
+    const [dao, , twin] = await world.privateDao("Works council", ["heidi", "ivan", "karl", "lena"], {
+      unnamed: ["lena"],
+    });
     await twin.postNameplate(await world.net.token("ivan@oldcrypto.com"), { payer });
     const { page } = await world.visit();
     await page.goto(`${world.url}/#/dao/${dao.address}/members`);

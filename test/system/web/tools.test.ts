@@ -3,8 +3,7 @@ import { expect } from "chai";
 import { decryptFile } from "../../../client/files/decrypt";
 import { encryptFile } from "../../../client/files/encrypt";
 import { Identity } from "../../../client/identity/identity";
-import { expectAccessible } from "../support/browser";
-import { button, downloaded, field, link, logIn, see, upload } from "./support";
+import { button, downloaded, field, inspect, link, logIn, see, upload } from "./support";
 import { LAST_MONTH, MARKUP, useWorld } from "./world";
 
 describe("the web app's tools", function () {
@@ -28,7 +27,7 @@ describe("the web app's tools", function () {
     await button(page, "Encrypt").click();
     const armored = Buffer.from(await field(page, "Encrypted text").inputValue());
     expect(Buffer.from(await decryptFile([token], armored)).toString()).to.equal("Grüße, 你好");
-    await expectAccessible(page);
+    await inspect(page, "encrypt");
 
     await field(page, "Their login").selectOption("google.phone");
     await field(page, "Recipient").fill("+44 (0)20 7946 0958");
@@ -58,7 +57,7 @@ describe("the web app's tools", function () {
     };
     await paste({ subject: "oldcrypto.com", month: LAST_MONTH });
     expect(await field(page, "Message").inputValue()).to.equal(MARKUP);
-    await expectAccessible(page);
+    await inspect(page, "decrypt");
     await paste({ subject: "alice@oldcrypto.com" });
     await see(page, "This file is for alice@oldcrypto.com");
     expect(await field(page, "Message").count()).to.equal(0);
@@ -92,7 +91,7 @@ describe("the web app's tools", function () {
     await field(page, "Signature").fill(signature);
     await button(page, "Verify").click();
     await see(page, "This was signed by bob@oldcrypto.com");
-    await expectAccessible(page);
+    await inspect(page, "verify");
     await field(page, "Message").fill("I disagree.");
     await page.getByText("This was signed by").waitFor({ state: "detached" });
     await button(page, "Verify").click();

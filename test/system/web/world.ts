@@ -40,6 +40,33 @@ async function startWorld() {
   };
   const network = await Network.from(file);
 
+  /** A DAO of pseudonyms that these people of oldcrypto.com have joined. Gives it as each of them has it. */
+  const privateDao = async (
+    name: string,
+    people: string[],
+    { unnamed = [], month = Month.of(), ...options }: any = {},
+  ) => {
+    const plan = {
+      name,
+      policy: presets.pseudonymous({ domain: "oldcrypto.com" }),
+      executionDelay: 86_400,
+      ...options,
+    };
+    const daos: Dao[] = [];
+    for (const person of people) {
+      const login = await net.login(`${person}@oldcrypto.com`);
+      const token = await network.requestToken(login, { ...memberRecipe(plan.policy).options, month });
+      const send = {
+        payer: deployer,
+        nameplate: unnamed.includes(person) ? undefined : await network.requestToken(login, { month }),
+      };
+      const own = daos[0]?.withSigner(daos[0].accountOf(token));
+      await own?.join(token, send);
+      daos.push(own ?? (await Dao.found(network, chain.provider, token, plan, send)).dao);
+    }
+    return daos;
+  };
+
   // Last month, Erin joined for one month with a wallet, and made a proposal.
   const policy = presets.domain({ domain: "oldcrypto.com" });
   const erin = chain.wallet(5);
@@ -51,7 +78,8 @@ async function startWorld() {
   await dao.propose({ title: "Made last month", text: "It opens with last month's token." });
   // Frank joined another for three, with his login.
   const renewable = await found("frank", { name: "Renewable" }, {});
-  // He expelled Victor from it.
+  const [quiet] = await privateDao("Quiet", ["sam", "tess"], { unnamed: ["tess"], month: LAST_MONTH });
+  // Frank expelled Victor from his.
   await renewable.withSigner(chain.wallet(4)).join(await lastMonths("victor"));
   await renewable.propose({ title: "Victor has left", expel: ["victor@oldcrypto.com"] }, { payer: erin });
   await renewable.vote(1, "for", { payer: erin });
@@ -87,29 +115,7 @@ async function startWorld() {
     const governor = await deployReleased("LoIGovernor", signer, "Old hands", membership.target, 1, rules);
     return Dao.connect(network, governor.target, signer);
   };
-  /** A DAO of pseudonyms that these people of oldcrypto.com have joined. Gives it as each of them has it. */
-  const privateDao = async (name: string, people: string[], options = {}, unnamed: string[] = []) => {
-    const plan = {
-      name,
-      policy: presets.pseudonymous({ domain: "oldcrypto.com" }),
-      executionDelay: 86_400,
-      ...options,
-    };
-    const daos: Dao[] = [];
-    for (const person of people) {
-      const login = await net.login(`${person}@oldcrypto.com`);
-      const token = await network.requestToken(login, memberRecipe(plan.policy).options);
-      const send = {
-        payer: deployer,
-        nameplate: unnamed.includes(person) ? undefined : await network.requestToken(login),
-      };
-      const own = daos[0]?.withSigner(daos[0].accountOf(token));
-      await own?.join(token, send);
-      daos.push(own ?? (await Dao.found(network, chain.provider, token, plan, send)).dao);
-    }
-    return daos;
-  };
-  const parts = { chain, net, file, rpc, browser, relayer, dao, erin, renewable, names: file.names };
+  const parts = { chain, net, file, rpc, browser, relayer, dao, erin, renewable, quiet, names: file.names };
   return { ...parts, releasedDao, privateDao, url: web.url, close };
 }
 
