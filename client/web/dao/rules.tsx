@@ -69,7 +69,7 @@ export function RulesFields({ form, onChange, firstRelease }: RulesProps): VNode
 export function SecretBallots({ form, onChange }: RulesProps): VNode {
   return (
     <Checkbox
-      label="Secret ballots"
+      label="Secret ballots on every proposal"
       hint="Only the totals are ever shown. A vote then needs three ballots or more."
       value={form.allSecret}
       onChange={(allSecret) => onChange({ allSecret })}

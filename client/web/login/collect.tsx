@@ -53,17 +53,15 @@ export function Collect({ login, next }: { login: Login; next: string }): VNode 
                 <strong>Node {index}</strong>
                 <small>{answer && answer.code !== "ok" ? sentence(answer.message) : new URL(url).host}</small>
               </div>
-              {answer?.code === "ok" && <Badge tone="success">Share received</Badge>}
-              {answer && answer.code !== "ok" && <Badge tone="danger">No valid share</Badge>}
+              {answer?.code === "ok" && <Badge tone="success">Confirmed</Badge>}
+              {answer && answer.code !== "ok" && <Badge tone="danger">Not confirmed</Badge>}
               {!answer && <Badge>{identity ? "Not needed" : error ? "No answer" : "Waiting…"}</Badge>}
             </li>
           );
         })}
       </ul>
       {error !== undefined && <Notice tone="danger">{explain(error).text}</Notice>}
-      {error !== undefined && codeOf(error) !== "login_refused" && (
-        <Button onClick={reload}>Ask the nodes again</Button>
-      )}
+      {error !== undefined && codeOf(error) !== "login_refused" && <Button onClick={reload}>Try again</Button>}
       {identity && (
         <Notice tone="success">
           You are logged in as <bdi>{shortSubject(identity.subject)}</bdi>.

@@ -4,6 +4,9 @@ import { Badge, Notice } from "../ui/feedback";
 import { Icon } from "../ui/icon";
 import { providerIcon, providerName, serves } from "./providers";
 
+/** The logins that most companies have. They come first. */
+const AT_WORK = ["google", "microsoft"];
+
 export interface OffersProps {
   offers: ProviderOffer[];
   /** The provider that the page which sent the user here needs. */
@@ -17,6 +20,7 @@ function detailOf({ name, method, options }: ProviderOffer): string {
   if (method !== "browser") return "Paste an access token";
   if (name.includes("+")) return "Log in at each of them";
   if (name === "google") return "Your company address or Gmail";
+  if (name === "microsoft") return "Your work or school account";
   return options.includes("group") ? "Your email address there" : "Log in on the provider's page";
 }
 
@@ -25,7 +29,7 @@ export function Offers({ offers, wanted, onPick }: OffersProps): VNode {
   const usable = offers.filter(
     (offer) => offer.name !== "contract" && (offer.method !== "unknown" || offer.acceptsAccessToken),
   );
-  const first = usable.filter(({ name }) => serves(name, wanted ?? "google"));
+  const first = usable.filter(({ name }) => (wanted ? serves(name, wanted) : AT_WORK.includes(name)));
   const others = usable.filter((offer) => !first.includes(offer));
   others.sort((a, b) => Number(a.method === "card") - Number(b.method === "card"));
   const buttons = (list: ProviderOffer[], style: string): VNode => (

@@ -84,7 +84,7 @@ function Opened({ ego: { key } }: { ego: Ego }): VNode {
           </>
         )}
       </Await>
-      <Card title="Key and gas">
+      <Card title="Key and fees">
         <p>
           Others know this profile as <Hex value={key.id.toString()} what="your zone key" />
         </p>

@@ -131,7 +131,7 @@ describe("logging in to the web app", function () {
       .getByText(/verified/)
       .first()
       .waitFor();
-    expect(await page.getByText("No valid share").count()).to.equal(3);
+    expect(await page.getByText("Not confirmed").count()).to.equal(3);
     expect(await page.evaluate("localStorage.length")).to.equal(0);
     expect(errors.splice(0)).to.have.length(3);
     await inspect(page, "login-refused");
@@ -153,7 +153,7 @@ describe("logging in to the web app", function () {
     await signInAtStandIn(page, "bob@gmail.com");
     await see(page, "Sent a false share");
     const badges = page.getByRole("list", { name: "The nodes' answers" }).locator(".badge");
-    expect(await badges.allInnerTexts()).to.deep.equal(["No valid share", "Share received", "Waiting…"]);
+    expect(await badges.allInnerTexts()).to.deep.equal(["Not confirmed", "Confirmed", "Waiting…"]);
     release();
     await see(page, "One of the nodes gave a false answer");
     await button(page, "Continue").click();

@@ -1,6 +1,7 @@
 import type { Proposal, Reading } from "league-of-identity";
 import type { VNode } from "preact";
 import { useLoad } from "../../app/hooks";
+import { ProposalFiles } from "../../attachments";
 import { CopyButton } from "../../ui/button";
 import { Await } from "../../ui/feedback";
 import { Markdown } from "../../ui/markdown";
@@ -46,6 +47,7 @@ function Details({ view, proposal }: ProposalProps): VNode {
   const state = useReadings(view, [proposal])(proposal);
   const { reading } = state;
   const locked = reading?.status === "locked";
+  const attachments = (reading?.status === "open" && reading.attachments) || [];
   const proposer = useNames(view, [proposal.proposerId]).get(proposal.proposerId);
   const lead = (
     <span class="row">
@@ -73,6 +75,7 @@ function Details({ view, proposal }: ProposalProps): VNode {
               {!proposal.sealed && <small>This text is not encrypted: anyone can read it.</small>}
             </Card>
           )}
+          {attachments.length > 0 && <ProposalFiles view={view} attachments={attachments} />}
           <Calls view={view} proposal={proposal} reading={reading} />
         </div>
         <div class="stack">

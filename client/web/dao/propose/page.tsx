@@ -3,6 +3,7 @@ import type { ComponentType, VNode } from "preact";
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { useAction } from "../../app/hooks";
 import { navigate } from "../../app/route";
+import { FilePicker } from "../../attachments";
 import { Button } from "../../ui/button";
 import { Progress } from "../../ui/feedback";
 import { Checkbox, Choices, Form, TextField } from "../../ui/fields";
@@ -48,6 +49,7 @@ function Writing({ view, query }: { view: DaoView; query: URLSearchParams }): VN
   const { app, dao, href, status } = view;
   const entry = `draft:${dao.address}:${app.session.holder}`;
   const [form, setForm] = useState({ ...(app.store.read(entry, draftSchema) ?? EMPTY_DRAFT), ...prefilled(query) });
+  const [files, setFiles] = useState<File[]>([]);
   const [reviewed, setReviewed] = useState<{ draft: Draft; simulation: Simulation }>();
   const [discarded, setDiscarded] = useState<DraftForm>();
   const [keeping, checking] = [useAction(), useAction()];
@@ -60,7 +62,7 @@ function Writing({ view, query }: { view: DaoView; query: URLSearchParams }): VN
 
   if (reviewed) {
     const onSent = (): void => app.store.remove(entry);
-    return <Review view={view} {...reviewed} onBack={() => setReviewed(undefined)} onSent={onSent} />;
+    return <Review view={view} {...reviewed} files={files} onBack={() => setReviewed(undefined)} onSent={onSent} />;
   }
   const review = (): void =>
     checking.run(async (report) => {
@@ -88,6 +90,7 @@ function Writing({ view, query }: { view: DaoView; query: URLSearchParams }): VN
             value={form.text}
             onChange={(text) => onChange({ text })}
           />
+          {Boolean(app.file.hosts?.length) && <FilePicker files={files} onChange={setFiles} />}
         </Card>
         <Card>
           <Choices
@@ -101,7 +104,7 @@ function Writing({ view, query }: { view: DaoView; query: URLSearchParams }): VN
         </Card>
         {mayBeSecret && (
           <Checkbox
-            label="Make the vote secret"
+            label="Make this vote secret"
             hint="Only the totals are ever shown. It then needs three ballots or more."
             value={form.secret}
             onChange={(secret) => onChange({ secret })}

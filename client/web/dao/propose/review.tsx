@@ -2,6 +2,7 @@ import type { Draft, Simulation } from "league-of-identity";
 import type { VNode } from "preact";
 import { useAction } from "../../app/hooks";
 import { navigate } from "../../app/route";
+import { attachToProposal } from "../../attachments";
 import { Button } from "../../ui/button";
 import { sentence } from "../../ui/explain";
 import { Notice } from "../../ui/feedback";
@@ -17,20 +18,22 @@ import type { DaoView } from "../view";
 export interface ReviewProps {
   view: DaoView;
   draft: Draft;
+  files: File[];
   simulation: Simulation;
   onBack: () => void;
   onSent: () => void;
 }
 
 /** The proposal as others will see it, and what a trial of its calls showed. */
-export function Review({ view, draft, simulation: { calls, warnings }, onBack, onSent }: ReviewProps): VNode {
+export function Review({ view, draft, files, simulation: { calls, warnings }, onBack, onSent }: ReviewProps): VNode {
   const { dao, href, status } = view;
   const action = useAction();
   const submit = (): void =>
     action.run(async (report) => {
+      const attachments = await attachToProposal(view, files, report);
       report("Encrypting and sending…");
       const { number } = await transact(view, (acting, options) =>
-        acting.propose(draft, { ...options, tokens: readerTokens(view) }),
+        acting.propose({ ...draft, attachments }, { ...options, tokens: readerTokens(view) }),
       );
       onSent();
       navigate(`${href}/proposals/${number}`, { replace: true });
@@ -38,7 +41,10 @@ export function Review({ view, draft, simulation: { calls, warnings }, onBack, o
   const readers = dao.readers === "domain" ? `people at ${dao.policy.suffix.slice(1)}` : "members";
   return (
     <Page narrow title="Review your proposal" lead="It cannot be edited once it is sent.">
-      <Card title={draft.title}>{draft.text && <Markdown text={draft.text} />}</Card>
+      <Card title={draft.title}>
+        {draft.text && <Markdown text={draft.text} />}
+        {files.length > 0 && <p class="muted">Attached: {files.map(({ name }) => name).join(", ")}</p>}
+      </Card>
       {calls.length > 0 && (
         <Card title="What it does if it passes">
           <Effects calls={calls} />
@@ -51,8 +57,9 @@ export function Review({ view, draft, simulation: { calls, warnings }, onBack, o
         </Card>
       )}
       <Notice tone="neutral" icon="lock">
-        Only {readers} can read the title and the text. What it pays or changes is public. The vote is{" "}
-        {draft.secret || status.allSecret ? "secret" : "not secret"}, and lasts {duration(status.votingPeriod)}.
+        Only {readers} can read the title{files.length > 0 ? ", the text and the files" : " and the text"}. What it pays
+        or changes is public. The vote is {draft.secret || status.allSecret ? "secret" : "not secret"}, and lasts{" "}
+        {duration(status.votingPeriod)}.
       </Notice>
       <Sending view={view} action={action} />
       <div class="row end">
