@@ -1,6 +1,6 @@
 // Counts the secret votes of the DAOs that the relayer serves, so that no one has to remember to.
 // It finds them in the ballot box's logs, which costs the same for one DAO as for thousands.
-import { dataSlice, type Log, type Provider } from "ethers";
+import { dataLength, dataSlice, type Log, type Provider } from "ethers";
 import { LoIBallotBox__factory } from "../../client/abi/factories/contracts/ballots/LoIBallotBox__factory";
 import { BallotBox } from "../../client/ballots";
 import { logsInRange, logsUpTo } from "../../client/chain";
@@ -59,27 +59,15 @@ export class Tallies {
         last === undefined
           ? (await logsUpTo(this.provider, filter, to)).logs
           : await logsInRange(this.provider, filter, last + 1, to);
-      const elections = await Promise.all(logs.map((log) => this.#proposalsBehind(log)));
-      ledger.addElections(address, to, elections.flat());
+      // Anyone can open many elections, and asking for all their receipts at once might fail each time.
+      const elections: Election[] = [];
+      for (const hash of new Set(logs.map((log) => log.transactionHash))) {
+        const all = (await onChain(firstReceipt(this.provider, [hash])))?.logs ?? [];
+        const opened = logs.filter((log) => log.transactionHash === hash);
+        elections.push(...opened.flatMap((log) => proposalsBehind(log, all)));
+      }
+      ledger.addElections(address, to, elections);
     }
-  }
-
-  /** An election's number is a hash of the DAO and the proposal, which the same transaction made. */
-  async #proposalsBehind(opened: Log): Promise<Election[]> {
-    const [polls, number, closesAt] = boxAbi.decodeEventLog("ElectionOpened", opened.data, opened.topics).toArray() as [
-      string,
-      bigint,
-      bigint,
-    ];
-    const receipt = await onChain(firstReceipt(this.provider, [opened.transactionHash]));
-    return (receipt?.logs ?? [])
-      .filter(({ topics, data }) => topics[0] === CREATED && data.length >= 66)
-      .map(({ address, data }) => ({
-        dao: address,
-        proposalId: BigInt(dataSlice(data, 0, 32)).toString(),
-        closesAt: Number(closesAt),
-      }))
-      .filter(({ dao, proposalId }) => electionOf({ address: dao, polls }, proposalId).number === number);
   }
 
   /** Queues the tally like anyone's. The election is kept until the box shows that it needs none. */
@@ -100,4 +88,29 @@ export class Tallies {
       else if (!hasCode(error, "election_not_final")) throw error;
     }
   }
+}
+
+/**
+ * An election's number is a hash of the DAO and the proposal, which the same transaction made. Anyone can open an
+ * election of their own under that number, so its end must also be the one that the DAO gives.
+ */
+function proposalsBehind(opened: Log, logs: readonly Log[]): Election[] {
+  const [polls, number, closesAt] = boxAbi.decodeEventLog("ElectionOpened", opened.data, opened.topics).toArray() as [
+    string,
+    bigint,
+    bigint,
+  ];
+  return logs
+    .filter((log) => isProposalEndingAt(log, closesAt))
+    .map(({ address, data }) => ({
+      dao: address,
+      proposalId: BigInt(dataSlice(data, 0, 32)).toString(),
+      closesAt: Number(closesAt),
+    }))
+    .filter(({ dao, proposalId }) => electionOf({ address: dao, polls }, proposalId).number === number);
+}
+
+/** `voteEnd` is the eighth word of a `ProposalCreated`. */
+function isProposalEndingAt({ topics, data }: Log, closesAt: bigint): boolean {
+  return topics[0] === CREATED && dataLength(data) >= 256 && BigInt(dataSlice(data, 224, 256)) === closesAt;
 }

@@ -1,11 +1,14 @@
 import { readFileSync } from "node:fs";
+import { mock } from "node:test";
 import { expect } from "chai";
-import { parseEther, Wallet } from "ethers";
+import { concat, dataLength, parseEther, toBeHex, Wallet, ZeroAddress } from "ethers";
+import { LoIGovernor__factory } from "../../client/abi/factories/contracts/dao/LoIGovernor__factory";
 import { deployBallotBox } from "../../client/ballots";
 import { curve } from "../../client/crypto/curve";
 import { mod } from "../../client/crypto/scalar";
 import { Token } from "../../client/crypto/token";
 import { Dao, deployFactory, presets } from "../../client/dao";
+import { boxAbi, electionOf } from "../../client/dao/transactions";
 import { Identity } from "../../client/identity/identity";
 import { Network } from "../../client/network";
 import { Relayer } from "../../client/relayer/client";
@@ -19,6 +22,19 @@ import { tokenPoint } from "../support/keys";
 import { testNetwork, type TestNetwork } from "../support/network";
 import { deployReleased } from "../support/release";
 import { until } from "../support/until";
+
+/** Creation code that makes these calls in one transaction, as any contract could. */
+function allAtOnce(calls: { to: string; data: string }[]) {
+  const STEP_BYTES = 39;
+  let offset = STEP_BYTES * calls.length + 1;
+  const steps = calls.map(({ to, data }) => {
+    const [length, start] = [toBeHex(dataLength(data), 2), toBeHex(offset, 2)];
+    offset += dataLength(data);
+    // CODECOPY the data to memory, and CALL with it.
+    return concat(["0x61", length, "0x61", start, "0x5f395f5f61", length, "0x5f5f73", to, "0x5af150"]);
+  });
+  return concat([...steps, "0x00", ...calls.map(({ data }) => data)]);
+}
 
 describe("a relayer that sponsors a factory's DAOs", () => {
   let chain: TestChain, net: TestNetwork, network: Network, factory: string;
@@ -214,6 +230,46 @@ describe("a relayer that sponsors a factory's DAOs", () => {
     expect(held)
       .not.to.match(/"choice"|bob@/)
       .and.not.to.contain(Buffer.from("bob@").toString("hex"));
+  });
+
+  it("counts a secret vote although a stranger opens elections beside it, one under its number", async () => {
+    const { relayer, found, join } = await start({}, { ballotBox: net.file.ballotBox, tallyEveryMs: 200 });
+    const founder = token("grace@oldcrypto.com");
+    const dao = await found(founder, { allSecret: true });
+    const members = [dao, await join(dao, token("a@oldcrypto.com")), await join(dao, token("b@oldcrypto.com"))];
+
+    const governor = LoIGovernor__factory.connect(dao.address, chain.provider);
+    const [account, { timestamp }] = [dao.accountOf(founder), await chain.provider.getBlock("latest")];
+    const { year, month } = founder.identity.month;
+    const proposal = { targets: [ZeroAddress], values: [0], calldatas: ["0x"], envelope: "0x01", year, month };
+    const by = { proposer: account.address, deadline: timestamp + 86_400 };
+    const fields = ["address[]", "uint256[]", "bytes[]", "bytes", "uint16", "uint8", "address", "uint48"];
+    const message = { ...proposal, ...by };
+    const signature = await account.signTypedData(
+      { name: "LoIGovernor", version: "1", chainId: dao.chainId, verifyingContract: dao.address },
+      { Proposal: Object.keys(message).map((name, i) => ({ name, type: fields[i] })) },
+      message,
+    );
+    const signed = [proposal, by.proposer, by.deadline, signature] as const;
+    const id = await governor.proposeSealedBySig.staticCall(...signed);
+    const { number } = electionOf({ address: dao.address, polls: await governor.polls() }, id);
+    const decoys = [number, 1, 2, 3].map((each) => ({
+      to: net.file.ballotBox,
+      data: boxAbi.encodeFunctionData("open", [each, 2 ** 40]),
+    }));
+    const data = allAtOnce([await governor.proposeSealedBySig.populateTransaction(...signed), ...decoys]);
+    const receipt = await (await chain.wallet(0).sendTransaction({ data, gasLimit: 5_000_000 })).wait();
+    expect(receipt.logs.filter(({ address }) => address === net.file.ballotBox)).to.have.length(5);
+
+    const asked = mock.method(chain.provider, "getTransactionReceipt");
+    try {
+      for (const member of members) await member.vote(1, "for", { relayer });
+      await chain.skip(601);
+      await until(async () => (await dao.proposal(1)).state === "succeeded");
+      expect(asked.mock.calls.filter((call) => call.arguments[0] === receipt.hash)).to.have.length(1);
+    } finally {
+      asked.mock.restore();
+    }
   });
 
   it("says so if it sponsors no one, and refuses a config that would pay for nothing", async () => {
