@@ -1,12 +1,16 @@
 // The package as a stranger gets it: installed into empty folders, from a tarball and from git.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { appendFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect } from "chai";
 import manifest from "../../package.json";
 import v1 from "../fixtures/v1.json";
 import { scratch } from "../support/cli";
+import { follow } from "../support/guide";
+import { foundryPath } from "../support/tools";
+import { until } from "../support/until";
+import { launchBrowser, newPage, signInAtStandIn } from "../system/support/browser";
 
 const ROOT = join(__dirname, "../..");
 // npm passes its settings on to scripts, and they would point a nested npm back at this project.
@@ -30,6 +34,10 @@ function install(...args: string[]) {
 }
 
 const versionsOf = (...names: string[]) => names.map((name) => `${name}@${manifest.devDependencies[name]}`);
+const TSC_FLAGS = ["--strict", "--module", "node20", "--target", "es2023", "--skipLibCheck"];
+const ENTRY_POINTS = Object.entries<any>(manifest.exports).flatMap(([path, entry]) =>
+  entry.import ? join(manifest.name, path) : [],
+);
 const PROJECT = ["typescript", "@types/node", "vite", "solc"];
 
 describe("the package", function () {
@@ -66,25 +74,29 @@ describe("the package", function () {
         expect(existsSync(`${folder}/node_modules/league-of-identity/dist/web/index.html`)).to.equal(true);
       });
 
+      // From here on the two are the same files.
+      if (name !== "tarball") return;
+
       it("works with import and with require, with types", () => {
-        run(
-          folder,
-          "npx",
-          "tsc",
-          "--strict",
-          "--module",
-          "node20",
-          "--target",
-          "es2023",
-          "--skipLibCheck",
-          "use.mts",
-          "use.cts",
-        );
+        run(folder, "npx", "tsc", ...TSC_FLAGS, "use.mts", "use.cts");
         for (const script of ["use.mjs", "use.cjs"])
           expect(run(folder, "node", script, v1.mpk)).to.equal("147 function\n");
       });
 
+      it("has every entry point for import and for require, with types", () => {
+        const lines = ENTRY_POINTS.map(
+          (name, i) => `import * as m${i} from "${name}";\nconsole.log(Object.keys(m${i}).length > 0);\n`,
+        );
+        for (const ending of ["mts", "cts"]) writeFileSync(`${folder}/entries.${ending}`, lines.join(""));
+        run(folder, "npx", "tsc", ...TSC_FLAGS, "entries.mts", "entries.cts");
+        for (const script of ["entries.mjs", "entries.cjs"]) {
+          expect(run(folder, "node", script)).to.equal("true\n".repeat(ENTRY_POINTS.length));
+        }
+      });
+
       it("is bundled by Vite with no polyfill", () => {
+        const imports = ENTRY_POINTS.map((name, i) => `import * as m${i} from "${name}"; window.m${i} = m${i};`);
+        appendFileSync(`${folder}/index.html`, `<script type="module">${imports.join("")}</script>`);
         expect(run(folder, "sh", "-c", "npx vite build 2>&1")).not.to.match(/externalized|could not be resolved/);
         const scripts = readdirSync(`${folder}/dist/assets`).map((file) =>
           readFileSync(`${folder}/dist/assets/${file}`, "utf8"),
@@ -103,6 +115,48 @@ describe("the package", function () {
       });
     });
   }
+
+  describe("in the guides", () => {
+    // Both start in an empty folder. Sharing one saves installing the package again.
+    const folder = scratch();
+    const settings = () => ({
+      ...env,
+      LOI: tarball,
+      LOI_HOME: scratch(),
+      NO_COLOR: "1",
+      npm_config_prefer_offline: "true",
+      PATH: `${dirname(foundryPath("forge"))}${delimiter}${env.PATH}`,
+      FOUNDRY_SOLC: join(__dirname, "solc.cjs"),
+      FOUNDRY_OFFLINE: "true",
+    });
+
+    it("gates a contract in Hardhat and in Foundry", async () => {
+      const { output, stop } = await follow("gate-a-contract.md", folder, settings());
+      stop();
+      expect(output()).to.contain("1 passing").and.contain("[PASS] testAliceWritesOnce");
+    });
+
+    it("adds login and encryption to a page", async () => {
+      const { output, stop } = await follow("your-own-page.md", folder, settings());
+      const browser = await launchBrowser();
+      try {
+        const address = () => /Local: +(\S+)/.exec(output())?.[1];
+        await until(address);
+        const { page } = await newPage(browser);
+        await page.goto(address());
+        await page.getByLabel("To").fill("bob@oldcrypto.com");
+        await page.getByLabel("Note").fill("Meet at noon");
+        await page.getByRole("button", { name: "Encrypt" }).click();
+        await until(async () => (await page.getByLabel("Note").inputValue()).includes("BEGIN AGE"));
+        await page.getByRole("button", { name: "Log in and read" }).click();
+        await signInAtStandIn(page, "bob@oldcrypto.com");
+        expect(await page.locator("output:not(:empty)").textContent()).to.equal("Meet at noon");
+      } finally {
+        stop();
+        await browser.close();
+      }
+    });
+  });
 
   it("leaves out the devnet with --omit=optional, and still serves an operator", () => {
     const folder = install(tarball, "--omit=optional");
