@@ -12,7 +12,7 @@ import { parseBytes, randomBytes, toHex, utf8 } from "../encoding/bytes";
 import { wireHex } from "../encoding/fields";
 import { LoIError } from "../errors";
 import type { HostEvent } from "../hosts/wire";
-import { addressField, isProven, proofSchema, prove, type Address, type Speaker } from "./sender";
+import { partyField, isProven, proofSchema, prove, type Address, type Speaker } from "./sender";
 
 export const TAG = "y";
 /** Of a plaintext, in bytes. The last is the most that NIP-44 takes. */
@@ -35,7 +35,7 @@ const bodySchema = z.object({
   version: z.literal(1),
   at: z.int().min(0),
   nonce: wireHex(16),
-  to: addressField.optional(),
+  to: partyField.optional(),
   content: z.unknown(),
 });
 

@@ -64,11 +64,11 @@ export function senderOf(address: Address | undefined, nickname: string = ""): S
   return { kind: "identity", id, name: address.describe().replace(/, \w+ \d+$/, ""), address };
 }
 
-export const addressField = parsedBy((text): Address =>
+export const partyField = parsedBy((text): Address =>
   text.startsWith("LoI..") ? Identity.parse(text) : ZoneId.parse(text),
 );
 
-export const proofSchema = z.object({ by: addressField, signature: z.string().regex(/^([0-9a-f]{2}){64,96}$/) });
+export const proofSchema = z.object({ by: partyField, signature: z.string().regex(/^([0-9a-f]{2}){64,96}$/) });
 
 export function prove(speaker: Speaker, digest: Uint8Array): z.input<typeof proofSchema> {
   const signature = isToken(speaker) ? speaker.signDigest(digest) : speaker.sign(EGO_CONTEXT, digest);

@@ -1,0 +1,41 @@
+// Sending asks no node, so a mistyped recipient would give a message that no one can open.
+import { unwrapPasted, quote } from "../encoding/text";
+import { LoIError } from "../errors";
+import { domainOf } from "../identity/email";
+import { Identity } from "../identity/identity";
+import { aliasWarning } from "../identity/near-match";
+import { subjectKind } from "../identity/provider";
+import { whyNoProvider, whyNotVouched } from "../login/issuable";
+import type { ProviderOffer } from "../login/offers";
+import { ZoneId } from "../names/keys/zone-key";
+import { senderOf, type Address, type Sender } from "./sender";
+
+export interface RoomRecipient extends Sender {
+  address: Address;
+  /** A reason to think that its owner logs in under another spelling. Show it before sending. */
+  warning?: string;
+}
+
+/**
+ * Reads whom to write to, as someone typed it: an ego's zone key, or a subject at `provider`, which is `google` if
+ * left out. Someone who would get no token is refused, as far as the `offers` of `Network.providers` tell.
+ */
+export function readRecipient(
+  text: string,
+  { provider, offers }: { provider?: string; offers?: ProviderOffer[] } = {},
+): RoomRecipient {
+  if (/^000G[^@.]*$/i.test(unwrapPasted(text))) {
+    const address = ZoneId.parse(text);
+    return { ...senderOf(address), address };
+  }
+  const address = Identity.from({ provider, subject: text });
+  if (subjectKind(address.provider) === "email" && !address.subject.includes("@")) {
+    throw new LoIError("invalid_subject", `${quote(text)} is not an email address`);
+  }
+  const warning = aliasWarning(address);
+  const refusal =
+    (offers && whyNoProvider(offers, address.provider)) ??
+    (warning === undefined ? whyNotVouched(address.provider, domainOf(address.subject), offers) : undefined);
+  if (refusal === undefined) return { ...senderOf(address), address, warning };
+  throw new LoIError("not_issuable", `no one could read this: ${refusal}; name the recipient's provider`);
+}

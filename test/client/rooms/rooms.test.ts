@@ -1,0 +1,3 @@
+import { roomTests } from "./suite";
+
+describe("rooms, on our hosts", () => roomTests());
