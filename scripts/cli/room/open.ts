@@ -1,0 +1,161 @@
+// From the flags to an open room.
+import { useFastCurve } from "../../../client/crypto/fast";
+import type { MasterKey } from "../../../client/crypto/master-key";
+import type { Token } from "../../../client/crypto/token";
+import { LoIError } from "../../../client/errors";
+import type { Hosts } from "../../../client/hosts/hosts";
+import type { Identity } from "../../../client/identity/identity";
+import { Month } from "../../../client/identity/month";
+import { subjectKind } from "../../../client/identity/provider";
+import { Network } from "../../../client/network";
+import { readRecipient, Room, type RoomOptions, type RoomRecipient, type Voice } from "../../../client/rooms";
+import { nicknameField } from "../../../client/rooms/content";
+import { readText } from "../../../nodes/common/files";
+import { keptFor, memberToken, onlyOne, tokenCommand } from "../dao/member-token";
+import { openDao } from "../dao/open";
+import { readerTokens } from "../dao/reader-tokens";
+import { chooseEgo } from "../ego/context";
+import { hostUrls, withHosts } from "../fs/hosts";
+import { isGroup, matchesFlags, tokenCommandFor } from "../support/identity-flags";
+import { chooseToken, masterKeyOf } from "../support/keys";
+import { findNetworkFile } from "../support/network-file";
+import { note, usageError } from "../support/output";
+import { keptIdentities, keptToken } from "../support/token-store";
+import type { RoomFlags } from "./flags";
+
+export interface Opened {
+  room: Room;
+  hosts: Hosts;
+  /** Which room it is and who writes, for a person. */
+  title: string;
+  to?: RoomRecipient;
+  /** Why this user can only read. */
+  cannotWrite?: LoIError;
+}
+
+type Opener = (options: RoomOptions, flags: RoomFlags) => Promise<Omit<Opened, "hosts">>;
+
+interface Writer extends Pick<RoomOptions, "nickname"> {
+  as: Voice;
+  name: string;
+  identity?: Identity;
+}
+
+/** The tokens of other months are looked for among the kept ones. */
+function tokenWriter(token: Token): Writer {
+  const { mpk, identity } = token;
+  const as: Voice = (month) => (month.since(identity.month) === 0 ? token : keptToken(mpk, identity.inMonth(month)));
+  return { as, name: identity.subject, identity };
+}
+
+async function writerOf(mpk: MasterKey, flags: RoomFlags): Promise<Writer> {
+  if (flags.ego !== undefined) {
+    const { name, key } = await chooseEgo(flags.ego);
+    return { as: key, nickname: nicknameField.safeParse(name).data, name: `the ego ${name}` };
+  }
+  // A pseudonym's token is never picked unasked: writing with it elsewhere would tie the two together.
+  const isPersonal = (identity: Identity): boolean =>
+    !identity.anonymous && !isGroup(identity) && identity.provider !== "contract";
+  const wanted = { provider: flags.provider, month: Month.of() };
+  const isNamed = flags.email !== undefined || flags.token !== undefined;
+  const own = isNamed
+    ? undefined
+    : onlyOne(keptIdentities(mpk).filter((each) => isPersonal(each) && matchesFlags(each, wanted)));
+  if (!isNamed && !own)
+    throw new LoIError("token_needed", `this needs your own token of ${Month.of().describe()}; run loi token`);
+  return tokenWriter((own && keptToken(mpk, own)) ?? chooseToken(mpk, flags));
+}
+
+const withKey: Opener = async (options, flags) => {
+  const key = flags.room ?? readText(flags.roomFile ?? "", "the room key's file");
+  const isNamed = [flags.ego, flags.email, flags.token].some((each) => each !== undefined);
+  const writer = isNamed ? await writerOf(options.mpk, flags) : undefined;
+  const room = await Room.withKey(key, { ...options, ...writer });
+  return { room, title: `the room of this key, as ${writer?.name ?? "anonymous"}` };
+};
+
+const ofDomain: Opener = async (options, flags) => {
+  const { mpk } = options;
+  const writer = await writerOf(mpk, flags);
+  const provider = flags.provider ?? writer.identity?.provider;
+  const tokens = (identity: Identity): Token | undefined => keptToken(mpk, identity);
+  const room = await Room.ofDomain(flags.domain ?? "", { ...options, ...writer, provider, tokens });
+  return { room, title: `the room of ${flags.domain}, as ${writer.name}` };
+};
+
+async function recipientOf(text: string, flags: RoomFlags, own: Identity | undefined): Promise<RoomRecipient> {
+  const provider = flags.toProvider ?? (own && subjectKind(own.provider) === "email" ? own.provider : undefined);
+  const file = findNetworkFile(flags);
+  // A message needs no node.
+  const offers = await (file && Network.from(file).then((network) => network.providers()))?.catch(() => undefined);
+  const to = readRecipient(text, { provider, offers });
+  if (to.warning !== undefined) note(`warning: ${to.warning}`);
+  return to;
+}
+
+const inbox: Opener = async (options, flags) => {
+  const writer = await writerOf(options.mpk, flags);
+  const to = flags.to === undefined ? undefined : await recipientOf(flags.to, flags, writer.identity);
+  const room = await Room.inbox({ ...options, ...writer });
+  return { room, to, title: `private messages${to ? ` with ${to.name}` : ""}, as ${writer.name}` };
+};
+
+const ofDao: Opener = async (options, flags) => {
+  if (flags.ego !== undefined) throw usageError("in a DAO's room you write as a member; leave out --ego");
+  if ((flags.dao ?? findNetworkFile(flags)?.dao) === undefined) {
+    throw usageError("say which room: --dao ADDRESS, -r KEY, --domain DOMAIN, --to RECIPIENT or --inbox");
+  }
+  const opened = await openDao(flags);
+  const { dao, mpk } = opened;
+  const given = flags.token === undefined ? undefined : memberToken(mpk, dao.policy, flags);
+  const kept = (): Identity[] => keptFor(mpk, dao.policy, { email: flags.email });
+  const subject =
+    given?.identity.subject ?? onlyOne([...new Map(kept().map((each) => [each.subject, each])).values()])?.subject;
+  // A membership lasts some months, and so does the token that it was made with.
+  const as: Voice = (month) => {
+    if (given && month.since(given.identity.month) >= 0) return given;
+    const latest = kept().find((each) => each.subject === subject && month.since(each.month) >= 0);
+    return latest && keptToken(mpk, latest);
+  };
+  const proposal = flags.proposal === undefined ? undefined : await dao.proposal(flags.proposal);
+  const room = await Room.ofDao(dao, { ...options, as, proposal, tokens: readerTokens(opened, {}) });
+  const where = proposal ? `the thread under proposal ${proposal.number} of ${dao.name}` : `the room of ${dao.name}`;
+  if (subject !== undefined) return { room, title: `${where}, as ${subject}` };
+  const advice = `only members write here; run ${tokenCommand(dao.policy)}, and loi dao join if you have not joined`;
+  return { room, title: `${where}, to read only`, cannotWrite: new LoIError("token_needed", advice) };
+};
+
+function openerFor(flags: RoomFlags): Opener {
+  if (flags.toProvider !== undefined && flags.to === undefined) throw usageError("--to-provider goes with --to");
+  if (flags.room !== undefined || flags.roomFile !== undefined) return withKey;
+  if (flags.domain !== undefined) return ofDomain;
+  return flags.inbox || flags.to !== undefined ? inbox : ofDao;
+}
+
+/** How to read what was left out, one line for each month. */
+export function adviceOn(room: Room): string[] {
+  return room.missingTokens.map((identity) => {
+    const month = identity.month.describe();
+    return identity.provider === "contract"
+      ? `only live members can read the messages of ${month}`
+      : `to read the messages of ${month}, if there are any, run ${tokenCommandFor(identity)}`;
+  });
+}
+
+export async function withRoom(
+  flags: RoomFlags,
+  history: number | undefined,
+  task: (opened: Opened) => Promise<void>,
+): Promise<void> {
+  const open = openerFor(flags);
+  await useFastCurve();
+  const mpk = await masterKeyOf(flags);
+  await withHosts(hostUrls(flags), flags, async (hosts) => {
+    const opened = await open({ hosts, mpk, history }, flags);
+    const { room } = opened;
+    const isLocked = room.missingTokens[0]?.month.since(Month.of()) === 0;
+    const locked = isLocked ? new LoIError("token_needed", adviceOn(room)[0] ?? "") : undefined;
+    if (locked && room.messages.length === 0) throw locked;
+    await task({ ...opened, hosts, cannotWrite: opened.cannotWrite ?? locked }).finally(() => room.close());
+  });
+}
