@@ -1,19 +1,23 @@
 import * as z from "zod";
 
-const ICE_URL = /^(stun:HOST|turn:HOST(\?transport=(udp|tcp))?|turns:HOST(\?transport=tcp)?)$/.source.replaceAll(
-  "HOST",
-  /([a-z0-9.-]{1,253}|\[[0-9a-f:]{2,39}\])(:[1-9]\d{0,4})?/.source,
-);
+const ICE_URL =
+  /^(?:stun(?!.*\?)|turn|turns(?!.*=udp)):(?:[a-z0-9.-]{1,253}|\[[0-9a-f:]{2,39}\])(?::(\d+))?(?:\?transport=(?:udp|tcp))?$/;
+
+/** werift asks Google's STUN server in place of one that it cannot read, so this is strict. */
+function isIceUrl(url: string): boolean {
+  const [whole, port = "3478"] = ICE_URL.exec(url) ?? [];
+  return whole !== undefined && Number(port) >= 1 && Number(port) <= 65535;
+}
 
 const urlField = z
   .string()
   .trim()
   .toLowerCase()
-  .regex(new RegExp(ICE_URL), "must be like stun:host:3478, turn:host:3478 or turns:host:5349");
+  .refine(isIceUrl, "must be like stun:host:3478, turn:host:3478 or turns:host:5349");
 
 const serverSchema = z
   .object({
-    urls: z.union([urlField.transform((url) => [url]), z.array(urlField).min(1).max(4)]),
+    urls: z.union([z.string().transform((url) => [url]), z.array(z.string())]).pipe(z.array(urlField).min(1).max(4)),
     username: z.string().min(1).max(256).optional(),
     credential: z.string().min(1).max(256).optional(),
   })

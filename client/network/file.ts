@@ -3,6 +3,7 @@ import { rpcFallbacksField } from "../chain/settings";
 import { MAX_NODES } from "../crypto/sharing";
 import { addressField, hexField, secureUrlField, versionField } from "../encoding/fields";
 import { hostsField } from "../encoding/host-url";
+import { callsField } from "../encoding/ice-servers";
 import { quote } from "../encoding/text";
 
 /** Keeps fields that it does not know, which a later release may have added, but leaves them out of the type. */
@@ -47,6 +48,8 @@ export const networkFileSchema = openObject({
   relayer: secureUrlField.optional(),
   /** Where files and messages are kept: each a `loi host`, or a plain Nostr relay. */
   hosts: hostsField.optional(),
+  /** The STUN and TURN servers that calls use. No others are ever asked. */
+  calls: callsField.optional(),
   /** What only a devnet has, such as the key of its faucet. */
   devnet: z.record(z.string(), z.string()).optional(),
 }).refine((file) => file.mpk ?? (file.rpc && file.registry), "it needs mpk, or rpc and registry");

@@ -95,6 +95,12 @@ const boxed: Field = {
 };
 
 const vpn: Field = { parse: encodeVpn, format: (reader) => formatVpn(decodeVpn(reader.take())) };
+/** The ego that takes the calls. GNUnet's own versions, 0 and 1, name a peer of its network. */
+const PHONE_VERSION = 2;
+const phone: Field = {
+  parse: (key) => concat(uint(PHONE_VERSION, 4), ZoneId.parse(key).toBytes()),
+  format: (reader) => (check(reader.uint(4) === PHONE_VERSION), ZoneId.fromBytes(reader.take()).toString()),
+};
 
 export const PROTOCOLS: Record<string, number> = { TCP: 6, UDP: 17, DCCP: 33, SCTP: 132 };
 const CERTIFICATES = {
@@ -128,6 +134,7 @@ const FORMS = new Map<number, [example: string, ...fields: Field[]]>([
   [T.CAA, ["0 issue ca.example.org", u8, tag, quoted]],
   [T.BOX, ["6 443 TLSA 3 1 1 HEX", number(2, PROTOCOLS), u16, boxed]],
   [T.VPN, ["6 EXIT_KEY wiki@exit.example.org:7443", vpn]],
+  [T.PHONE, ["EGO_KEY", phone]],
   [T.REDIRECT, ["www.+", terminated]],
   [T.GNS2DNS, ["example.org@192.0.2.53", gns2dns]],
 ]);
