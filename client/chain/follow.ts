@@ -1,5 +1,6 @@
 // Follows a transaction that has been sent. From here on no failure of the endpoint is an error: only time runs out.
 import type { Provider, TransactionReceipt, TransactionResponse } from "ethers";
+import { LoIError } from "../errors";
 import { catchUp } from "./blocks";
 import { explainFailure, explainRevert, TransactionError, type Refusals } from "./errors";
 import { pause } from "./time";
@@ -118,9 +119,11 @@ export async function useOfNonce(
     else low = middle + 1;
   }
   const block = await provider.getBlock(high, true);
+  // With no taker named, a sender would think that the nonce was another's, and send again.
+  if (!block) throw new LoIError("unreachable", `the RPC endpoint lacks block ${high}`);
   return {
     used: true,
-    taker: block?.prefetchedTransactions.find((each) => each.from === from && each.nonce === nonce),
+    taker: block.prefetchedTransactions.find((each) => each.from === from && each.nonce === nonce),
   };
 }
 

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { BrowserProvider, Interface, keccak256, Wallet } from "ethers";
+import { BrowserProvider, JsonRpcProvider, Interface, keccak256, Wallet } from "ethers";
 import fc from "fast-check";
 import { deployContract, followTransaction, gasLimitFor, sendTransaction } from "../../../client/chain";
 import { outbid } from "../../../client/chain/fees";
@@ -50,6 +50,21 @@ describe("sending a transaction", () => {
       payment,
     );
     expect(await paid()).to.equal(1n);
+  });
+
+  it("sends once also if ethers' own provider then asks a server that lacks the block", async () => {
+    let [doubled, lacked] = [false, false];
+    class Balanced extends JsonRpcProvider {
+      override async send(method, params) {
+        if (method === "eth_sendRawTransaction" && !doubled) doubled = Boolean(await super.send(method, params));
+        const lacks = method === "eth_getBlockByNumber" && params[1] === true && !lacked;
+        lacked ||= lacks;
+        return lacks ? null : super.send(method, params);
+      }
+    }
+    const provider = new Balanced(world.chain.url, undefined, { cacheTimeout: -1 });
+    await sendTransaction(world.chain.wallet(1).connect(provider), payment).finally(() => provider.destroy());
+    expect([lacked, await paid()]).to.deep.equal([true, 1n]);
   });
 
   it("broadcasts again what never arrived", async () => {
