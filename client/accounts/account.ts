@@ -17,6 +17,7 @@ import type { Accounts } from "./accounts";
 import { personOf, type Person } from "./address";
 import { claimCall, paymentCalls, refundCall, type Call, type Payment, type PaymentId } from "./calls";
 import { deliver, type GasPayer } from "./delivery";
+import { unlessMade } from "./doubts";
 import { heldBy, requireEnough, requireMoved } from "./held";
 import { nftCall, type NftTransfer } from "./nft";
 import { accountAbi, accountDomain, EXECUTE_TYPES, executionsOf, operationSchema } from "./operation";
@@ -167,7 +168,9 @@ export class Account {
     const operation = validate(operationSchema, fields, "the account's request", "invalid_request");
     const digest = TypedDataEncoder.hash(domain, EXECUTE_TYPES, message);
     try {
-      return await deliver(accounts, { operation, digest, deployed }, this.#payer);
+      return await unlessMade(accounts, { address: this.address, asked, digest }, () =>
+        deliver(accounts, { operation, digest, deployed }, this.#payer),
+      );
     } catch (error) {
       if (hasCode(error, "not_authorized") && "identity" in this.#owner)
         requireCurrent(this.#owner.identity.month, now);

@@ -1,7 +1,7 @@
 // Gets an account's signed calls into a block.
 import type { Signer, TransactionReceipt } from "ethers";
 import { explainFailure, followTransaction, logsInRange, sendTransaction } from "../chain";
-import { LoIError } from "../errors";
+import { hasCode, LoIError } from "../errors";
 import type { Accounts } from "./accounts";
 import { accountAbi, transactionFor, type Operation } from "./operation";
 import { REFUSALS } from "./refusals";
@@ -35,7 +35,7 @@ export async function deliver(accounts: Accounts, signed: SignedCalls, payer: Ga
     await provider.call(transaction);
     const receipt = await followTransaction(
       provider,
-      (await payer.relayer.submitJob("operations", operation)).hash,
+      (await payer.relayer.submitJob("operations", operation).catch(inDoubt)).hash,
       options,
     );
     if (receipt.logs.some((log) => log.address === address && log.topics[1] === digest)) return receipt;
@@ -46,4 +46,11 @@ export async function deliver(accounts: Accounts, signed: SignedCalls, payer: Ga
     if (log) return followTransaction(provider, log.transactionHash, options);
     throw explainFailure(error, REFUSALS);
   }
+}
+
+/** With no answer from the relayer, it may have the calls all the same. */
+function inDoubt(error: unknown): never {
+  if (!hasCode(error, "unreachable", "invalid_reply")) throw error;
+  const advice = "it may have taken the request, so look at the balance before you pay again";
+  throw new LoIError(error.code, `${error.message}; ${advice}`);
 }
