@@ -20,6 +20,11 @@ for (const range of "0.0.0.0/8 10.0.0.0/8 100.64.0.0/10 127.0.0.0/8 169.254.0.0/
   LOCAL.addSubnet(address, Number(bits), isIPv6(address) ? "ipv6" : "ipv4");
 }
 
+/** Loopback, a private network and the like. */
+export function isLocalAddress(address: string): boolean {
+  return LOCAL.check(address, isIPv6(address) ? "ipv6" : "ipv4");
+}
+
 export interface LookupOptions {
   /** The user's own DNS server. Without one, no name that is not delegated is looked up. */
   fallback?: DnsServer;
@@ -33,7 +38,7 @@ export function dnsLookup({ fallback, allowLocal, timeoutMs, now = Date.now }: L
   return async (unicodeName, type, address) => {
     const server = address === undefined ? fallback : parseServer(address);
     if (!server) return undefined;
-    if (server !== fallback && !allowLocal && LOCAL.check(server.host, isIPv6(server.host) ? "ipv6" : "ipv4")) {
+    if (server !== fallback && !allowLocal && isLocalAddress(server.host)) {
       const what = `a GNS2DNS record names ${server.host}, which is not a public address`;
       throw new LoIError("local_dns_refused", `${what}; add --allow-local-dns if you trust it`);
     }

@@ -1,12 +1,14 @@
 // A SOCKS5 proxy on loopback that knows GNS names. Other names are left to the system.
-import type { Socket } from "node:net";
+import { Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { Socks5Server } from "@pondwader/socks5-server";
 import { quote } from "../../client/encoding/text";
 import { hasCode, LoIError } from "../../client/errors";
 import { formatValue, RecordType, type Resolver } from "../../client/names";
+import { looksLikeZoneKey } from "../../client/names/zones/egos";
 import type { Listening } from "../common/listen";
 import { dial, listenTcp, tcpServer, type Endpoint } from "../common/sockets";
+import { isLocalAddress } from "../dns/lookup";
 import type { OpenOptions, Tunnels } from "../tunnel/client";
 import { findService } from "../tunnel/find";
 import { cut, splice } from "../tunnel/splice";
@@ -22,8 +24,7 @@ export interface ProxyOptions {
   port: number;
   resolver: Resolver;
   tunnels: Tunnels;
-  /** The token to show to the exit behind a name. It throws if that exit is not to learn who the user is. */
-  tokenFor: (name: string) => OpenOptions["tokenFor"];
+  tokenFor: OpenOptions["tokenFor"];
   /** Where `loi openid` listens. */
   openid: Endpoint;
   /** For the key of api.reclaim. */
@@ -62,7 +63,10 @@ async function route(socket: Socket, name: string, port: number, options: ProxyO
   const open = inGns ? await openerFor(name, port, options) : () => dial({ host: name, port });
   const [host] = inGns && HTTP_PORTS.includes(port) ? await valuesOf(resolver, name, RecordType.LEHO) : [];
   const first = (await open()).on("error", () => undefined);
-  if (host === undefined || !/^[\w.-]{1,253}$/.test(host)) return () => void splice(socket, first);
+  // A local server tells its own pages from a stranger's by the host name, which a LEHO record must not forge.
+  const local = first instanceof Socket && isLocalAddress(first.remoteAddress ?? "127.0.0.1");
+  if (host === undefined || (local && isStrangers(name)) || !/^[\w.-]{1,253}$/.test(host))
+    return () => void splice(socket, first);
   // Each request gets a connection of its own. The one that showed the site to be there serves the first.
   const unused = [first];
   socket.once("close", () => unused.forEach(cut));
@@ -76,13 +80,22 @@ async function route(socket: Socket, name: string, port: number, options: ProxyO
 async function openerFor(name: string, port: number, options: ProxyOptions): Promise<() => Promise<Duplex>> {
   const { resolver, tunnels, tokenFor } = options;
   const vpn = await findService(resolver, name, "tcp");
-  if (vpn) return () => tunnels.open(vpn, { tokenFor: tokenFor(name) });
+  if (vpn) return () => tunnels.open(vpn, { tokenFor: isStrangers(name) ? toNoStranger : tokenFor });
   const [host] = [
     ...(await valuesOf(resolver, name, RecordType.A)),
     ...(await valuesOf(resolver, name, RecordType.AAAA)),
   ];
   if (host !== undefined) return () => dial({ host, port });
   throw new LoIError("no_records", `${quote(name)} has no VPN, A or AAAA record`);
+}
+
+/** Any page can make the browser ask for a name under a bare zone key. */
+function isStrangers(name: string): boolean {
+  return looksLikeZoneKey(name.split(".").at(-1) ?? "");
+}
+
+function toNoStranger(): never {
+  throw new LoIError("token_needed", "this exit asks who you are; to tell it, name its zone with loi ego suffix");
 }
 
 async function valuesOf(resolver: Resolver, name: string, type: number): Promise<string[]> {

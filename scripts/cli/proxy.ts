@@ -1,6 +1,5 @@
 import type { Command } from "commander";
-import { LoIError, messageOf } from "../../client/errors";
-import { looksLikeZoneKey } from "../../client/names/zones/egos";
+import { messageOf } from "../../client/errors";
 import type * as proxy from "../../nodes/proxy/proxy";
 import { certificatePath } from "../../nodes/proxy/reclaim";
 import { Tunnels } from "../../nodes/tunnel/client";
@@ -37,21 +36,16 @@ async function run(flags: Flags): Promise<void> {
   requireOptionalPackages("loi proxy", "@pondwader/socks5-server");
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- it needs an optional package
   const { startProxy } = require("../../nodes/proxy/proxy") as typeof proxy;
-  const [folder, tokens] = [homePath("proxy"), exitTokens(flags)];
+  const folder = homePath("proxy");
   const server = await startProxy({
     port: flags.port,
     resolver: await homeResolver(flags),
     tunnels: new Tunnels(),
-    // Any page can make the browser ask for a name under a zone key, and its exit would learn the user's address.
-    tokenFor: (name) => (looksLikeZoneKey(name.split(".").at(-1) ?? "") ? toNoStranger : tokens),
+    tokenFor: exitTokens(flags),
     openid: { host: "127.0.0.1", port: flags.openidPort },
     folder,
     onError: (name, error) => note(`${name}: ${messageOf(error)}`),
   });
   note(`the certificate of https://api.reclaim is ${certificatePath(folder)}`);
   await runUntilStopped(server);
-}
-
-function toNoStranger(): never {
-  throw new LoIError("token_needed", "this exit asks who you are; to tell it, name its zone with loi ego suffix");
 }

@@ -72,6 +72,7 @@ describe("loi exit, tunnel and proxy", function () {
         ...printed.map(([, label, value]) => [label, "VPN", value]),
         ["www", "LEHO", "wiki.oldcrypto.com"],
         ["plain", "A", "127.0.0.1"],
+        ["plain", "LEHO", "localhost"],
       ].map(([label, type, value]) => ({ ...parseRecord(type, value), label, public: true })),
     );
     await zone.publish(chain.board());
@@ -111,6 +112,14 @@ describe("loi exit, tunnel and proxy", function () {
 
   it("does not tell the exit of a bare zone key who the user is", async () => {
     await curl(`http://www.${zoneKey}/`).then(expect.fail, () => proxy.waitFor(/this exit asks who you are/));
+  });
+
+  it("sends a local server the LEHO name of the user's own names alone", async () => {
+    const server = createServer(({ headers }, response) => response.end(headers.host));
+    const local = await listen(server, "127.0.0.1", 8008);
+    const hosts = await Promise.all(["alice", zoneKey].map((zone) => curl(`http://plain.${zone}:8008/`)));
+    await local.close();
+    expect(hosts).to.deep.equal(["localhost:8008", `plain.${zoneKey}:8008`]);
   });
 
   it("serves api.reclaim, over http and under its own certificate", async () => {
