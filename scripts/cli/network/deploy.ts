@@ -1,76 +1,111 @@
 import { existsSync } from "node:fs";
 import { Option, type Command } from "commander";
-import type { Wallet } from "ethers";
-import { parseBytes } from "../../../client/encoding/bytes";
 import { LoIError } from "../../../client/errors";
 import { networkFileSchema, type NetworkFile } from "../../../client/network/file";
-import { operatedNodesSchema } from "../../../client/network/operators";
+import { readRoster } from "../../../client/network/registry";
 import { readJson, writeJson } from "../../../nodes/common/files";
-import { completeNetwork, deployNetwork } from "../../deploy";
+import { mayHoldKey } from "../../../nodes/common/private-url";
+import { paidBy } from "../../../nodes/dkg/transact";
+import { completeNetwork, deployNetwork, type DeployedFile } from "../../deploy";
+import { ResumingSigner } from "../../resuming-signer";
 import { addAccountOptions, openChain, payingAccount, type AccountFlags } from "../support/chain";
 import { withExamples } from "../support/examples";
-import { note, print } from "../support/output";
+import { note, print, usageError } from "../support/output";
+import { secureUrl } from "../support/url-flag";
+import { foundingOf, isFoundedAs, type FoundingFlags } from "./founding";
 
-interface Flags extends AccountFlags {
-  rpc: string;
-  nodes: string;
-  dealt: string;
+interface Flags extends AccountFlags, FoundingFlags {
+  rpc?: string;
+  publicRpc?: string;
+  app?: string;
+  relayer?: string;
   output: string;
 }
 
+const PUBLIC_RPC_ADVICE =
+  "give --public-rpc with an endpoint that everyone may see, or with the same URL to publish it";
+
 export function defineDeploy(parent: Command): void {
-  const example = 'loi network deploy --rpc "$RPC_URL" --nodes nodes.json --dealt dealt/network.json -o network.json';
-  addAccountOptions(withExamples(parent.command("deploy"), example))
-    .description("deploy the contracts for a dealt key, print the registry's address and write the network file")
-    .addOption(new Option("--rpc <url>", "the chain's RPC URL").env("LOI_RPC_URL").makeOptionMandatory())
-    .requiredOption("--nodes <file>", "a JSON list of { index, url, operator }")
-    .requiredOption("--dealt <file>", "the network.json that loi deal wrote")
-    .option("-o, --output <file>", "the network file to write", "network.json")
-    .action(deploy);
-  addAccountOptions(withExamples(parent.command("complete"), "loi network complete network.json"))
+  const rpc = (): Option =>
+    new Option("--rpc <url>", "the endpoint to send through (default: the file's)").argParser(secureUrl("--rpc"));
+  const subcommand = (name: string, ...examples: string[]): Command =>
+    addAccountOptions(withExamples(parent.command(name), ...examples))
+      .option("--public-rpc <url>", "the endpoint for the network file, which is public", secureUrl("--public-rpc"))
+      .option("--app <url>", "the web app's address, for the network file", secureUrl("--app"))
+      .option("--relayer <url>", "the relayer's address, for the network file", secureUrl("--relayer"));
+
+  subcommand(
+    "deploy",
+    'loi network deploy --rpc "$RPC_URL" --plan plan.json',
+    'loi network deploy --rpc "$RPC_URL" --nodes nodes.json --dealt dealt/network.json -o network.json',
+  )
+    .description("deploy a network's contracts and write its network file; run it again to resume")
+    .addOption(rpc().env("LOI_RPC_URL"))
+    .option("--plan <file>", "the plan of round 1, for a key that the operators will generate")
+    .option("--dealt <file>", "the network.json that loi deal wrote, for a dealt key")
+    .option("--nodes <file>", "with --dealt: a JSON list of { index, url, operator }")
+    .option("-o, --output <file>", "the network file to write or complete", "network.json")
+    .action(async (flags: Flags) => {
+      const { registry, mpk } = await deploy(flags);
+      print(registry);
+      if (!mpk) note("each operator now runs loi node init and loi dkg run; then run this command again");
+      else if (flags.dealt) note("for secret votes, each operator runs loi dkg attest once its node has its share");
+    });
+
+  subcommand("complete", "loi network complete network.json")
     .description("once the registry has its key: add it to the network file, and deploy the contracts that it lacks")
     .argument("<file>", "the network file")
-    .action(complete);
+    .addOption(rpc())
+    .action(async (output: string, flags: Flags) => void (await deploy({ ...flags, output }, { needsKey: true })));
 }
 
-async function deploy(flags: Flags): Promise<void> {
-  const { rpc, output } = flags;
-  const key = { commitments: commitmentsIn(flags.dealt) };
-  const nodes = readJson(flags.nodes, "the list of nodes", operatedNodesSchema);
-  if (existsSync(output)) throw new LoIError("file_exists", `${output} already exists; choose another name with -o`);
-  const { file, gasUsed } = await deployNetwork(await signerFor({ rpc }, flags), rpc, nodes, key);
-  // The address is out before anything else can fail.
-  print(file.registry);
-  writeJson(output, file);
-  note(`deployed the registry for ${gasUsed.toLocaleString("en")} gas, and wrote ${output}`);
-  await complete(output, flags);
-  note("for secret votes, each operator now sets key.ballotBox and runs loi dkg attest");
-}
-
-async function complete(path: string, flags: AccountFlags): Promise<void> {
-  const file = readJson(path, "the network file", networkFileSchema);
-  const { rpc, registry } = file;
-  if (!rpc || !registry) throw new LoIError("invalid_format", `${path} names no rpc and registry`);
-  const completed = await completeNetwork(await signerFor(file, flags), { ...file, rpc, registry });
-  note(`names are at ${completed.names}, and the ballot box at ${completed.ballotBox}`);
-  writeJson(path, completed, { replace: true });
-}
-
-async function signerFor(file: NetworkFile, flags: AccountFlags): Promise<Wallet> {
-  const provider = await openChain(file);
-  const signer = await payingAccount(flags, file, provider);
-  if ((await provider.getBalance(signer)) > 0n) return signer;
-  throw new LoIError("insufficient_funds", `${signer.address} has no ether; fund it, or give --keystore`);
-}
-
-function commitmentsIn(path: string): Uint8Array[] {
-  const { commitments, mpk, epoch = 1 } = readJson(path, "the dealt key's file", networkFileSchema);
-  if (!commitments) throw new LoIError("invalid_format", `${path} has no commitments; loi deal writes such a file`);
-  if (mpk !== undefined && mpk !== commitments[0]) {
-    throw new LoIError("invalid_format", `the mpk in ${path} is not its first commitment`);
+async function deploy(flags: Flags, { needsKey = false } = {}): Promise<DeployedFile> {
+  const { output } = flags;
+  const founding = foundingOf(flags);
+  if (!founding && !needsKey && !existsSync(output)) {
+    throw usageError(`there is no ${output} to complete; for a new network, give --plan, or --dealt and --nodes`);
   }
-  if (epoch > 1) {
-    throw new LoIError("invalid_format", `${path} is of epoch ${epoch}; such a key moves with loi network recover`);
+  const old = founding && !existsSync(output) ? undefined : readJson(output, "the network file", networkFileSchema);
+  if (old && !old.registry && founding) throw taken(output);
+  const rpc = flags.rpc ?? old?.rpc ?? flags.publicRpc;
+  if (!rpc) throw usageError("name the chain's endpoint with --rpc or LOI_RPC_URL");
+  const publicRpc = flags.publicRpc ?? old?.rpc ?? (mayHoldKey(rpc) ? undefined : rpc);
+  // Until there is a key, a network file is nothing without an endpoint.
+  if (!publicRpc && flags.plan) throw usageError(`--rpc seems to hold an API key; ${PUBLIC_RPC_ADVICE}`);
+
+  const provider = await openChain({ ...old, rpc });
+  try {
+    const chainId = Number((await provider.getNetwork()).chainId);
+    if (flags.publicRpc) (await openChain({ rpc: flags.publicRpc, chainId })).destroy();
+    const account = await payingAccount(flags, old ?? {}, provider);
+    const signer = new ResumingSigner(account, `${output}.journal`, note);
+    const known = old?.registry ? { ...old, rpc, registry: old.registry } : undefined;
+    if (known && founding && !isFoundedAs(await readRoster(provider, known.registry), founding)) throw taken(output);
+    const deployed = await paidBy(signer, async () => {
+      const begun = known ?? (founding && (await deployNetwork(signer, rpc, founding.nodes, founding.key)).file);
+      if (!begun) throw new LoIError("invalid_format", `${output} names no registry`);
+      const hasKey = needsKey || (await readRoster(provider, begun.registry)).epoch > 0;
+      return hasKey ? completeNetwork(signer, begun) : begun;
+    });
+    const { app = old?.app, relayer = old?.relayer } = flags;
+    save(output, { ...deployed, chainId, rpc: publicRpc, app, relayer }, old !== undefined);
+    signer.forget();
+    return deployed;
+  } finally {
+    provider.destroy();
   }
-  return commitments.map((hex) => parseBytes(hex, "a commitment"));
+}
+
+function save(path: string, file: NetworkFile, replace: boolean): void {
+  writeJson(path, file, { replace });
+  for (const name of ["registry", "ballotBox", "names", "factory", "accounts"] as const) {
+    if (file[name]) note(`${name.padEnd(10)}${file[name]}`);
+  }
+  note(`wrote ${path}`);
+  if (!file.rpc)
+    note(`warning: it has no rpc, since --rpc seems to hold an API key; run again, and ${PUBLIC_RPC_ADVICE}`);
+}
+
+function taken(path: string): LoIError {
+  return new LoIError("file_exists", `${path} already exists, and is of another network; choose another name with -o`);
 }
