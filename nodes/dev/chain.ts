@@ -4,6 +4,7 @@ import { resolveConfig } from "hardhat/internal/core/config/config-resolution";
 import { createProvider } from "hardhat/internal/core/providers/construction";
 import { JsonRpcHandler } from "hardhat/internal/hardhat-network/jsonrpc/handler";
 import { listen, type Listening } from "../common/listen";
+import { ChainJournal, type Request } from "./chain-journal";
 
 export const DEV_CHAIN_ID = 31337;
 
@@ -17,10 +18,13 @@ export interface ChainOptions {
   keys?: string[];
   /** Also mine a block this often, so that time passes when no one sends a transaction. */
   blockIntervalMs?: number;
+  /** A file that keeps the chain. If it exists, the chain is resumed from it. */
+  journal?: string;
 }
 
 export async function startChain(options: ChainOptions = {}): Promise<Listening> {
-  const { port = 0, chainId = DEV_CHAIN_ID, startsAt, hardfork, keys, blockIntervalMs = 0 } = options;
+  const journal = options.journal === undefined ? undefined : new ChainJournal(options.journal);
+  const { port = 0, chainId = DEV_CHAIN_ID, startsAt = journal?.startsAt, hardfork, keys, blockIntervalMs } = options;
   const hardhat = {
     chainId,
     // Otherwise each block is a second later than the last, and a busy chain runs ahead of the nodes' clocks.
@@ -28,18 +32,23 @@ export async function startChain(options: ChainOptions = {}): Promise<Listening>
     throwOnTransactionFailures: false,
     // With more, its estimate of a large transaction tries a limit above the cap of EIP-7825, and fails.
     blockGasLimit: 2 ** 24,
-    mining: { auto: true, interval: blockIntervalMs },
     ...(startsAt && { initialDate: startsAt.toISOString() }),
     ...(hardfork && { hardfork }),
     ...(keys && { accounts: keys.map((privateKey) => ({ privateKey, balance: (10n ** 24n).toString() })) }),
   };
   const provider = await createProvider(resolveConfig(__filename, { networks: { hardhat } }), "hardhat");
-  const { handleHttp } = new JsonRpcHandler(provider);
+  const direct: Request = (call) => provider.request(call as Parameters<typeof provider.request>[0]);
+  const request = journal ? await journal.resume(direct) : direct;
+  const { handleHttp } = new JsonRpcHandler({ request } as typeof provider);
   const server = createServer((request, response) => void handleHttp(request, response));
   const listening = await listen(server, "127.0.0.1", port);
+  // Not Hardhat's own timer, whose blocks the journal would miss.
+  const mine = (): void => void request({ method: "evm_mine" }).catch(() => undefined);
+  const timer = blockIntervalMs ? setInterval(mine, blockIntervalMs) : undefined;
   return {
     url: listening.url,
     async close() {
+      clearInterval(timer);
       await provider.request({ method: "evm_setIntervalMining", params: [0] });
       await listening.close();
     },

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { Devnet } from "../devnet/devnet";
+import { readKept } from "../devnet/kept";
 import { note, print, usageError } from "./support/output";
 import { stopRequested } from "./support/service";
 import { integer } from "./support/values";
@@ -13,6 +14,7 @@ interface Flags {
   port: number;
   dkg?: boolean;
   web?: boolean;
+  keep?: boolean;
 }
 
 export function define(command: Command): void {
@@ -23,10 +25,27 @@ export function define(command: Command): void {
     .option("--port <port>", "the first of the ports to use; 0 picks free ones", integer("--port", 0, 65_500), 8545)
     .option("--dkg", "generate the master key with no dealer")
     .option("--web", "also run a sample DAO, a relayer and the web app")
+    .option("--keep", "resume the chain, the key and the DAOs of the last run with --keep in this folder")
     .action(run);
 }
 
-async function run({ dir, nodes, ...flags }: Flags): Promise<void> {
+/** A kept devnet has its shape for good, so the flags need not be typed again, and cannot change it. */
+function withKeptShape(flags: Flags, command: Command): Flags {
+  const kept = flags.keep ? readKept(flags.dir) : undefined;
+  if (!kept) return flags;
+  const shape = { threshold: kept.threshold, nodes: kept.nodes, port: kept.port };
+  for (const name of ["threshold", "nodes", "port"] as const) {
+    if (command.getOptionValueSource(name) === "cli" && flags[name] !== shape[name]) {
+      throw usageError(
+        `the devnet in ${flags.dir} has --${name} ${shape[name]}; leave that flag out, or choose another --dir`,
+      );
+    }
+  }
+  return { ...flags, ...shape };
+}
+
+async function run(given: Flags, command: Command): Promise<void> {
+  const { dir, nodes, ...flags } = withKeptShape(given, command);
   if (flags.threshold > nodes) throw usageError("-t cannot be more than -n");
   const stopped = stopRequested();
   const devnet = new Devnet({ ...flags, folder: dir, count: nodes, report: note });

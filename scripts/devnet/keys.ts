@@ -16,7 +16,7 @@ export interface Operator {
   passphrase: string;
 }
 
-export const shareFolderOf = ({ folder }: Operator): string => join(folder, "key");
+export const shareFolderOf = ({ folder }: Pick<Operator, "folder">): string => join(folder, "key");
 
 export async function deployWithKey(
   deployer: Signer,

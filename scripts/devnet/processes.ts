@@ -32,7 +32,7 @@ export class Processes {
     const inherited = Object.entries(process.env).filter(([variable]) => !variable.startsWith("LOI_"));
     const child = fork(script, args, { env: { ...Object.fromEntries(inherited), ...env }, silent: true });
     const logFile = join(this.logFolder, `${name}.log`);
-    child.stderr?.pipe(createWriteStream(logFile));
+    child.stderr?.pipe(createWriteStream(logFile, { flags: "a" }));
     this.#running.add(child.once("exit", () => this.#running.delete(child)));
     const announced = await readiness(child, name);
     child.once("exit", () => this.#stopping || child.killed || this.onExit(name, logFile));
