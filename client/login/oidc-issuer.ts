@@ -25,6 +25,8 @@ export interface OidcClient {
   secret?: string;
 }
 
+type Caller = Pick<NetworkView, "options">;
+
 export const withoutSlash = (issuer: string): string => issuer.replace(/\/$/, "");
 
 /** Whether `issuer` is the one that `named` stands for. Microsoft names all its tenants with one `{tenantid}`. */
@@ -33,7 +35,7 @@ export function isIssuer(named: string, issuer: string): boolean {
   return expected.length === found.length && expected.every((part, i) => part === found[i] || part === "{tenantid}");
 }
 
-export async function discover(network: NetworkView, issuer: string): Promise<IssuerMetadata> {
+export async function discover(network: Caller, issuer: string): Promise<IssuerMetadata> {
   const reply = await ask(network, issuer, `${withoutSlash(issuer)}/.well-known/openid-configuration`);
   const metadata = reply.status === 200 ? metadataSchema.safeParse(reply.json()).data : undefined;
   if (!metadata) throw unavailable(issuer, `it sent no discovery document (HTTP ${reply.status})`);
@@ -45,7 +47,7 @@ export async function discover(network: NetworkView, issuer: string): Promise<Is
 
 /** Trades a code for tokens. `grant` has `code`, `code_verifier` and `redirect_uri`. */
 export async function redeem(
-  network: NetworkView,
+  network: Caller,
   { issuer, token_endpoint: endpoint, token_endpoint_auth_methods_supported: methods }: IssuerMetadata,
   { id, secret }: OidcClient,
   grant: Record<string, string>,
@@ -71,7 +73,7 @@ export async function redeem(
   return tokens;
 }
 
-function ask(network: NetworkView, issuer: string, url: string, options: CallOptions = {}): Promise<Reply> {
+function ask(network: Caller, issuer: string, url: string, options: CallOptions = {}): Promise<Reply> {
   const { fetch, timeoutMs } = network.options;
   return call(url, "its endpoint", { fetch, timeoutMs, ...options }).catch((error: unknown) => {
     // A browser does not tell a page that a call failed for its origin.
