@@ -1,14 +1,7 @@
 // Where pins outlast a crash: an SQLite file, or PostgreSQL for the replicas of one node.
-import { mkdirSync } from "node:fs";
-import { dirname } from "node:path";
-import Sqlite from "better-sqlite3";
-import { Kysely, Migrator, PostgresDialect, SqliteDialect, type Dialect, type Migration } from "kysely";
-import { Pool } from "pg";
-import { LoIError } from "../../../client/errors";
-import { systemCode } from "../../common/files";
-import { POSTGRES_URL } from "./settings";
-
-const TIMEOUT_MS = 5000;
+import type { Kysely, Migration } from "kysely";
+import { hasCode, LoIError } from "../../../client/errors";
+import { openDatabase } from "../../common/database";
 
 /** Times are in milliseconds since 1970. PostgreSQL returns a bigint as text. */
 interface Tables {
@@ -44,25 +37,13 @@ export class PinStore {
   private constructor(private readonly db: Kysely<Tables>) {}
 
   static async open(database: string): Promise<PinStore> {
-    const remote = POSTGRES_URL.test(database);
-    const db = new Kysely<Tables>({ dialect: remote ? postgres(database) : sqlite(database) });
-    const { error } = await new Migrator({
-      db,
-      provider: { getMigrations: () => Promise.resolve(MIGRATIONS) },
-      migrationTableName: "loi_versions",
-      migrationLockTableName: "loi_versions_lock",
-    }).migrateToLatest();
-    if (error === undefined) return new PinStore(db);
-    await db.destroy();
-    // The URL holds a password, and the driver's message could quote it.
-    const what = remote ? "the PostgreSQL pin database" : `the pin database ${database}`;
-    if (error instanceof Error && error.message.startsWith("corrupted migrations")) {
-      throw new LoIError("unsupported_version", `${what} was written by a later release; upgrade this node`);
+    const layout = { what: "pin database", versions: "loi_versions", migrations: MIGRATIONS };
+    try {
+      return new PinStore(await openDatabase<Tables>(database, layout));
+    } catch (error) {
+      if (!hasCode(error, "database_unavailable")) throw error;
+      throw new LoIError("pins_unavailable", `${error.message}; check pins.database`);
     }
-    throw new LoIError(
-      "pins_unavailable",
-      `cannot open ${what} (${systemCode(error) ?? "no answer"}); check pins.database`,
-    );
   }
 
   /** Records `replyKey` unless the hash has one, and returns the one that it has now. One statement, so races have one winner. */
@@ -108,23 +89,4 @@ export class PinStore {
   close(): Promise<void> {
     return this.db.destroy();
   }
-}
-
-function sqlite(path: string): Dialect {
-  const open = (): Sqlite.Database => {
-    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
-    const database = new Sqlite(path, { timeout: TIMEOUT_MS });
-    database.pragma("journal_mode = WAL");
-    // A pin must be on the disk before its receipt is sent.
-    database.pragma("synchronous = FULL");
-    return database;
-  };
-  return new SqliteDialect({ database: () => Promise.resolve().then(open) });
-}
-
-function postgres(connectionString: string): Dialect {
-  const pool = new Pool({ connectionString, connectionTimeoutMillis: TIMEOUT_MS, query_timeout: TIMEOUT_MS });
-  // A connection that breaks is replaced, and the next query reports any lasting fault. Unheard, it would end the process.
-  pool.on("error", () => undefined).on("connect", (client) => client.on("error", () => undefined));
-  return new PostgresDialect({ pool });
 }
