@@ -38,6 +38,7 @@ const GROUPS: Record<string, Record<string, string>> = {
   "Share files and talk:": {
     fs: "publish, search for and download files",
     room: "discuss in a room or under a proposal, and send private messages",
+    call: "ring an email address or a name, or wait for a call",
   },
   "Reach a private service:": {
     tunnel: "connect to a service by its name",
