@@ -1,5 +1,6 @@
 // A node proves that it holds a share now, by signing a fresh challenge with it. An attestation on chain would not do:
 // the disk may have been lost since, and an RPC endpoint can invent one.
+import { sha256 } from "@noble/hashes/sha2.js";
 import { z } from "zod";
 import { curve, type G1 } from "../crypto/curve";
 import type { Share } from "../crypto/sharing";
@@ -29,8 +30,12 @@ export type HoldingReply = z.infer<typeof holdingReplySchema>;
 
 export type Holder = Omit<HoldingReply, "signature"> & { index: number };
 
-export function signHolding(share: Share, request: HoldingRequest, ballotKey?: string): string {
-  return toHex(signWithShare(share.value, pointOf(request, share.index, ballotKey)));
+export function signHolding(
+  { share, commitments }: { share: Share; commitments: Uint8Array[] },
+  request: HoldingRequest,
+  ballotKey?: string,
+): string {
+  return toHex(signWithShare(share.value, pointOf(request, commitments, share.index, ballotKey)));
 }
 
 /** The nodes that prove a share of the committee's epoch, and those whose release has no such route. */
@@ -48,14 +53,22 @@ export async function askHolders(
       if (outcome.error.code === "not_found") unable.push(index);
       continue;
     }
+    // A false registry could list one index twice.
+    if (holders.some((holder) => holder.index === index)) continue;
     const { signature, ...facts } = outcome.reply;
-    const hashed = pointOf(body, index, facts.ballotKey);
+    const hashed = pointOf(body, commitments, index, facts.ballotKey);
     if (isSignedByShare(commitments, index, hashed, parseBytes(signature, "it"))) holders.push({ index, ...facts });
   }
   return { holders: holders.sort((a, b) => a.index - b.index), unable };
 }
 
-function pointOf({ epoch, challenge }: HoldingRequest, index: number, ballotKey: string = ""): G1 {
+function pointOf(
+  { epoch, challenge }: HoldingRequest,
+  commitments: Uint8Array[],
+  index: number,
+  ballotKey: string = "",
+): G1 {
   const numbers = [fromBigInt(BigInt(epoch), 4), fromBigInt(BigInt(index), 2)];
-  return curve().hashToG1(concat(...numbers, parseBytes(challenge + ballotKey, "the challenge")), HOLDING_TAG);
+  const sharing = sha256(concat(...commitments));
+  return curve().hashToG1(concat(sharing, ...numbers, parseBytes(challenge + ballotKey, "the challenge")), HOLDING_TAG);
 }

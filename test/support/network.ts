@@ -58,7 +58,7 @@ export async function testNetwork(options: TestNetworkOptions = {}) {
         epoch <= committee.epoch ? key : Promise.reject(new LoIError("wrong_epoch", "no such epoch"));
       const ballotHex = toHex(ballotKey.commitments[0]);
       const proveHolding = async (request) => ({
-        signature: signHolding(share, request, ballotHex),
+        signature: signHolding({ share, commitments }, request, ballotHex),
         ballotKey: ballotHex,
         oldShares: 0,
       });

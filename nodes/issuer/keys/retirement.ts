@@ -22,8 +22,10 @@ export interface Retirement {
 export async function retireShares(folder: string, final: Committee, options?: ApiOptions): Promise<Retirement> {
   const replaced = replacedShares(folder, final);
   if (replaced.length === 0) return { erased: [], kept: [] };
-  const { epoch, threshold, nodes } = final;
-  const needed = Math.min(threshold + 1, nodes.length);
+  const { epoch, commitments, nodes } = final;
+  // An RPC endpoint can make up commitments for which it knows all but one of a threshold of shares. So that many must
+  // sign, whatever threshold and nodes it shows.
+  const needed = commitments.length + (nodes.length > commitments.length ? 1 : 0);
   const { holders } = await askHolders(final, options);
   const isUseless = ({ ballotCommitments }: ShareFile): boolean => {
     const ballotKey = ballotCommitments?.map(toHex)[0];
@@ -51,5 +53,9 @@ export function holdingOf(folder: string, key: NodeKey, source: ShareFile, reque
   }
   const ballotKey = key.ballot?.commitments.map(toHex)[0];
   const oldShares = replacedShares(folder, source).length;
-  return { signature: signHolding(key.share, request, ballotKey), ballotKey, oldShares };
+  return {
+    signature: signHolding({ share: key.share, commitments: source.commitments }, request, ballotKey),
+    ballotKey,
+    oldShares,
+  };
 }

@@ -30,8 +30,10 @@ describe("erasing an old share", () => {
     await useFastCurve();
     ballotKey = toHex(listShares(frozenFolder())[0].ballotCommitments[0]);
   });
+  const sign = (index: number, value: bigint, request, key?: string, commitments = commit([5n, 9n])) =>
+    signHolding({ share: { index, value }, commitments }, request, key);
   const honest = (index: number, request) => ({
-    signature: signHolding({ index, value: 5n + 9n * BigInt(index) }, request, ballotKey),
+    signature: sign(index, 5n + 9n * BigInt(index), request, ballotKey),
     ballotKey,
   });
 
@@ -63,12 +65,25 @@ describe("erasing an old share", () => {
     const cheats = [
       (index, request) => honest(index, { ...request, challenge: "00".repeat(32) }),
       (_index, request) => honest(1, request),
-      (index, request) => ({ signature: signHolding({ index, value: 26n }, request, ballotKey), ballotKey }),
-      (index, request) => ({ signature: signHolding({ index, value: 32n }, request), ballotKey }),
+      (index, request) => ({ signature: sign(index, 32n, request, ballotKey, commit([5n, 8n])), ballotKey }),
+      (index, request) => ({ signature: sign(index, 26n, request, ballotKey), ballotKey }),
+      (index, request) => ({ signature: sign(index, 32n, request), ballotKey }),
     ];
     for (const cheat of cheats) expect(await retire(honest, honest, cheat)).to.contain("and 2 did");
-    const lacking = (index, request) => ({ signature: signHolding({ index, value: 32n }, request) });
+    const lacking = (index, request) => ({ signature: sign(index, 32n, request) });
     expect(await retire(honest, honest, lacking)).to.contain("a ballot key that epoch 3 lacks");
+  });
+
+  it("is not brought about by an endpoint that makes up an epoch of which it knows one share", async () => {
+    const fetch: any = async (_url, { body }) => Response.json({ oldShares: 0, ...honest(1, JSON.parse(body)) });
+    for (const count of [1, 3]) {
+      const [folder, nodes] = [
+        frozenFolder(),
+        Array.from({ length: count }, () => ({ index: 1, url: "https://1.example" })),
+      ];
+      await retireShares(folder, { epoch: 3, threshold: 1, commitments: commit([5n, 9n]), nodes }, { fetch });
+      expect(readdirSync(folder)).to.have.length(1);
+    }
   });
 
   it("gets no proof from a node whose share is in memory alone", () => {
