@@ -9,6 +9,8 @@ import { idOf, isIdentity, senderOf, type Sender } from "./sender";
 
 /** Hosted RPC endpoints count calls, so the chain is asked about a live member this seldom. */
 const FRESH_MS = 300_000;
+/** Anyone else may be about to join or renew. */
+const DOUBT_MS = 30_000;
 
 export type RoomProposal = Pick<Proposal, "id" | "createdAt">;
 
@@ -40,10 +42,10 @@ export function daoPlace(parts: DaoPlaceParts): Place {
     const kept = known.get(id);
     if (kept && now < kept.until) return kept.sender;
     const sender = memberAs(dao, identity, tokens);
-    known.set(id, { until: now + FRESH_MS, sender });
-    // Someone who joins or renews can write at once.
+    const entry = { until: now + DOUBT_MS, sender };
+    known.set(id, entry);
     sender.then(
-      (found) => found?.standing === "live" || known.delete(id),
+      (found) => found?.standing === "live" && (entry.until = now + FRESH_MS),
       () => known.delete(id),
     );
     return sender;

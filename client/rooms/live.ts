@@ -3,6 +3,7 @@ import type { Subscription } from "../hosts/hosts";
 import type { HostEvent } from "../hosts/wire";
 import { Month } from "../identity/month";
 import type { Post, RoomMessage } from "./content";
+import { lockedError } from "./places";
 import type { Read, Reader } from "./reader";
 import { filterOf, type Channel } from "./sealed";
 import { inOrder, type Entry } from "./timeline";
@@ -24,7 +25,7 @@ export interface RoomListener {
 type Arrival = [event: HostEvent, channel: Channel];
 
 export class Live {
-  readonly #subscriptions = new Map<string, { channel: Channel; subscription: Subscription }>();
+  readonly #subscriptions = new Map<string, Subscription>();
   readonly #held = new Map<string, { entry: Entry; until: number }>();
   /** The ids that need not be waited for, though they are not in the timeline. */
   readonly #settled = new Set<string>();
@@ -40,14 +41,13 @@ export class Live {
   constructor(
     private readonly reader: Reader,
     private readonly listener: RoomListener,
-    private readonly locked: (month: Month) => Error,
   ) {}
 
   /** Follows this month, and the earlier ones that have messages here, since their deletions are posted there. */
   async start(): Promise<void> {
     for (const { channel } of this.reader.timeline.entries) this.watch(channel);
     await this.#followMonth();
-    await Promise.all([...this.#subscriptions.values()].map(({ subscription }) => subscription.ready));
+    await Promise.all([...this.#subscriptions.values()].map(({ ready }) => ready));
     await this.#work;
   }
 
@@ -56,7 +56,7 @@ export class Live {
     const { hosts } = this.reader.parts;
     const since = Math.floor(Math.min(this.reader.floor, hosts.now()) / 1000);
     const subscription = hosts.subscribe({ ...filterOf(channel), since }, (event) => this.#arrive([[event, channel]]));
-    this.#subscriptions.set(channel.tag, { channel, subscription });
+    this.#subscriptions.set(channel.tag, subscription);
   }
 
   /** For what has been read already, such as one's own message. */
@@ -71,17 +71,18 @@ export class Live {
   close(): void {
     this.#closed = true;
     clearInterval(this.#timer);
-    for (const { subscription } of this.#subscriptions.values()) subscription.close();
+    for (const subscription of this.#subscriptions.values()) subscription.close();
   }
 
   async #followMonth(): Promise<void> {
-    const now = this.reader.parts.hosts.now();
+    const { hosts, place } = this.reader.parts;
+    const now = hosts.now();
     const month = Month.of(now);
     if (this.#asked?.month === String(month) && now < this.#asked.againAt) return;
     const isNews = this.#asked !== undefined && this.#asked.month !== String(month);
     const asked = (this.#asked = { month: String(month), againAt: now + ASK_AGAIN_MS });
-    const channel = await this.reader.channel(month);
-    if (!channel) return isNews ? this.#tell(() => this.listener.onError?.(this.locked(month))) : undefined;
+    const channel = await place.channel(month);
+    if (!channel) return isNews ? this.#tell(() => this.listener.onError?.(lockedError(place, month))) : undefined;
     asked.againAt = Infinity;
     this.watch(channel);
   }

@@ -40,6 +40,13 @@ export interface Place {
   admit(from: Address | undefined, month: Month, nickname?: string): Promise<Sender | undefined>;
 }
 
+export function lockedError({ missing }: Place, month: Month): LoIError {
+  return new LoIError(
+    "token_needed",
+    `this room needs the token of ${(missing.get(String(month)) ?? month).describe()}`,
+  );
+}
+
 function secretChannel(secret: Uint8Array, name: string, topic: string | undefined): Channel {
   const info = ["LoI v1 room", name, ...(topic === undefined ? [] : [topic])].join("\n");
   const derived = hkdf(sha256, secret, undefined, utf8(info), 64);
@@ -92,7 +99,7 @@ export function readersPlace(
   const { tokenOf, missing } = tokensByMonth(identityOf, tokens);
   const channel: Place["channel"] = async (month, topic) => {
     const token = await tokenOf(month);
-    return token && secretChannel(secretOf(token), name, topic);
+    return token && { ...secretChannel(secretOf(token), name, topic), month };
   };
   return { monthly: true, missing, channel };
 }

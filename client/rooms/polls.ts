@@ -63,7 +63,7 @@ export class Polls {
         if (!this.#letters.has(event.id))
           this.#letters.set(event.id, await readLetter(mpk, channel, event, answerSchema));
         const letter = this.#letters.get(event.id);
-        if (!letter?.from || !isTimely(letter.at, place.monthly ? month : undefined, hosts.now())) continue;
+        if (!letter?.from || !isTimely(letter.at, channel, hosts.now())) continue;
         const { at, from, content } = letter;
         const sender = options[content.option] && (await place.admit(from, Month.of(at), content.nickname));
         if (!sender || (sender.standing ?? "live") !== "live") continue;

@@ -27,13 +27,12 @@ export interface ReaderParts {
 export type Read = { entry: Entry } | { deletes: string; pubkey: string; after: Post["after"] } | undefined;
 
 /** Whether an event's time fits the channel: one could else write under the key of a month gone by. */
-export function isTimely(at: number, month: Month | undefined, now: number): boolean {
+export function isTimely(at: number, { month }: Channel, now: number): boolean {
   return at <= now + MAX_AHEAD_MS && (!month || Month.of(at).since(month) === 0);
 }
 
 export class Reader {
   readonly timeline = new Timeline();
-  readonly #months = new Map<string, Month>();
   readonly #read = new Map<string, Promise<Read>>();
   /** Where the next page starts: a month, and in it a second. */
   #next?: { month: Month; until?: number };
@@ -47,12 +46,6 @@ export class Reader {
     if (!this.#next) return 0;
     const { month, until } = this.#next;
     return until === undefined ? month.add(1).start : (until + 1) * 1000;
-  }
-
-  async channel(month: Month): Promise<Channel | undefined> {
-    const channel = await this.parts.place.channel(month);
-    if (channel && this.parts.place.monthly) this.#months.set(channel.tag, month);
-    return channel;
   }
 
   /** Each event is decrypted and checked once. It fails only if the nodes or the chain do. */
@@ -72,7 +65,7 @@ export class Reader {
     const found: Entry[] = [];
     for (let left = MONTHS_IN_A_PAGE[since ? "thread" : "room"]; this.#next && left > 0; left--) {
       const { month } = this.#next;
-      const channel = await this.channel(month);
+      const channel = await this.parts.place.channel(month);
       const until = channel && (await this.#readBack(channel, this.#next.until, limit, found));
       const isFirst = !monthly || (since !== undefined && month.since(since) <= 0);
       this.#next = until !== undefined ? { month, until } : isFirst ? undefined : { month: month.add(-1) };
@@ -114,7 +107,7 @@ export class Reader {
     if (!letter) return undefined;
     const { at, from, to, content } = letter;
     if (content.type === "deletion") return { deletes: content.id, pubkey, after: content.after };
-    if (!isTimely(at, this.#months.get(channel.tag), hosts.now()) || !belongsIn(place, letter)) return undefined;
+    if (!isTimely(at, channel, hosts.now()) || !belongsIn(place, letter)) return undefined;
     const sender = await place.admit(from, Month.of(at), content.nickname);
     if (!sender) return undefined;
     const { text, replyTo, attachments = [], options } = content;

@@ -1,13 +1,10 @@
-import { finalizeEvent, getPublicKey } from "nostr-tools/pure";
 import type { MasterKey } from "../crypto/master-key";
 import type { Dao } from "../dao/dao";
 import type { ReaderTokens } from "../dao/names";
-import { randomBytes } from "../encoding/bytes";
 import { validate } from "../encoding/json";
 import { quote } from "../encoding/text";
 import { LoIError } from "../errors";
 import type { Hosts } from "../hosts/hosts";
-import { DELETION_KIND, type HostEvent } from "../hosts/wire";
 import { Identity } from "../identity/identity";
 import { Month } from "../identity/month";
 import { subjectKind } from "../identity/provider";
@@ -16,10 +13,10 @@ import { daoPlace, type RoomProposal } from "./dao-place";
 import { Live, type RoomListener } from "./live";
 import { belongsIn, domainPlace, inboxPlace, keyPlace, type Place } from "./places";
 import { isOpenIn, optionsOf, Polls, topicOf, type Answer, type PollResult } from "./polls";
-import { MAX_AHEAD_MS, Reader } from "./reader";
-import { eventKey, secretOf, writeLetter, type Channel } from "./sealed";
-import { addressOf, idOf, isIdentity, speakerOf, tokenNeeded, type Sender, type Speaker, type Voice } from "./sender";
+import { Reader } from "./reader";
+import { addressOf, idOf, speakerOf, tokenNeeded, type Voice } from "./sender";
 import type { Entry } from "./timeline";
+import { Writer, type Posted } from "./writer";
 
 const PAGE = 50;
 export const MAX_PAGE = 400;
@@ -41,19 +38,16 @@ export class Room {
   readonly #place: Place;
   readonly #reader: Reader;
   readonly #polls: Polls;
-  /** It stands in for the secret of an anonymous writer, who can so delete only until the room is closed. */
-  readonly #secret = randomBytes(32);
-  readonly #ownKeys = new Set<string>();
-  #ownId?: string;
+  readonly #writer: Writer;
   #answeredAt = 0;
   #live?: Live;
   #turn: Promise<unknown> = Promise.resolve();
 
   private constructor(place: Place, options: RoomOptions) {
     const { hosts, mpk } = options;
-    const isOwn = ({ id }: Sender, { pubkey }: HostEvent): boolean => id === this.#ownId || this.#ownKeys.has(pubkey);
     [this.#place, this.#options] = [place, options];
-    this.#reader = new Reader({ hosts, mpk, place, isOwn });
+    this.#writer = new Writer(hosts, place, options.as);
+    this.#reader = new Reader({ hosts, mpk, place, isOwn: (sender, event) => this.#writer.isOwn(sender, event) });
     this.#polls = new Polls(this.#reader.parts);
   }
 
@@ -91,7 +85,7 @@ export class Room {
   static async #open(place: Place, options: RoomOptions): Promise<Room> {
     validate(nicknameField.optional(), options.nickname, "the nickname");
     const room = new Room(place, options);
-    await room.#speaker(Month.of(options.hosts.now()));
+    await room.#writer.speaker(Month.of(options.hosts.now()));
     await room.earlier(options.history);
     return room;
   }
@@ -124,7 +118,7 @@ export class Room {
   /** Passes on each new message once, one's own too, until `close`. It replaces an earlier listener. */
   async follow(listener: RoomListener): Promise<void> {
     this.close();
-    this.#live = new Live(this.#reader, listener, (month) => this.#locked(month));
+    this.#live = new Live(this.#reader, listener);
     await this.#live.start();
   }
 
@@ -141,7 +135,7 @@ export class Room {
       if (!belongsIn(this.#place, { from: this.#place.owner, to }) || (to && draft.options)) {
         throw new LoIError(
           "invalid_message",
-          "a private message has a recipient and is no poll; any other has no recipient",
+          to ? "only an inbox takes a recipient, and it takes no polls" : "say whom it is for",
         );
       }
       // Another conversation's ids are none of this recipient's business.
@@ -151,38 +145,15 @@ export class Room {
       const last = new Set([seen.findLast(({ message }) => message.own), seen.at(-1)]);
       const after = [...last].flatMap((entry) => (entry ? { id: entry.message.id, at: entry.letter.at } : []));
       const content = postOf(draft, { after, nickname: this.#options.nickname });
-      const at = this.#timeFrom((after.at(-1)?.at ?? 0) + 1);
-      const { event, channel } = await this.#write({ at, content, to });
-      const { message } = (await this.#take(event, channel)) as Entry;
-      return message;
+      const at = this.#writer.timeFrom((after.at(-1)?.at ?? 0) + 1);
+      const posted = await this.#writer.post({ at, content, to });
+      return ((await this.#take(posted)) as Entry).message;
     });
   }
 
   /** Hides one's own message from every reader, and asks the hosts to drop it. Those who read it may have a copy. */
   async delete(id: string): Promise<void> {
-    const { message, letter, channel, pubkey } = this.#entry(id);
-    if (!message.own) throw new LoIError("not_your_message", "only its sender can delete a message");
-    const month = letter.from && isIdentity(letter.from) ? letter.from.month : Month.of(letter.at);
-    const speaker = letter.from && (await speakerOf(this.#options.as, month));
-    const [secret, { nonce, to }] = [speaker ? secretOf(speaker) : this.#secret, letter];
-    const key = eventKey(secret, channel, nonce);
-    if (getPublicKey(key) !== pubkey) throw tokenNeeded(month);
-    const { hosts } = this.#options;
-    const at = Math.max(hosts.now(), letter.at);
-    const event = writeLetter(channel, {
-      at,
-      to,
-      nonce,
-      secret,
-      content: { type: "deletion", id, after: letter.content.after },
-    });
-    await hosts.publish(event);
-    await this.#take(event, channel);
-    const tags = [
-      ["e", id],
-      ["k", String(channel.kind)],
-    ];
-    await hosts.publish(finalizeEvent({ kind: DELETION_KIND, created_at: event.created_at, tags, content: "" }, key));
+    await this.#take(await this.#writer.delete(this.#entry(id)));
   }
 
   /** Answers a poll with the index of an option. A later answer replaces it. */
@@ -195,10 +166,10 @@ export class Room {
       }
       if (!this.#options.as)
         throw new LoIError("not_allowed", "an anonymous answer would not count; use a token or an ego");
-      const at = (this.#answeredAt = this.#timeFrom(Math.max(this.#answeredAt + 1, poll.time.getTime())));
+      const at = (this.#answeredAt = this.#writer.timeFrom(Math.max(this.#answeredAt + 1, poll.time.getTime())));
       if (!isOpenIn(poll, Month.of(at))) throw new LoIError("poll_closed", "this poll is too old to take answers");
       const content: Answer = { type: "answer", option, nickname: this.#options.nickname };
-      await this.#write({ at, content }, topicOf(poll));
+      await this.#writer.post({ at, content }, topicOf(poll));
     });
   }
 
@@ -213,51 +184,14 @@ export class Room {
     throw new LoIError("no_such_message", "no loaded message has this id; it may be deleted, or further back");
   }
 
-  /** Now, or later if a message that must come first is dated ahead. It stays in this month, whose token one has. */
-  #timeFrom(earliest: number): number {
-    const now = this.#options.hosts.now();
-    return Math.max(now, Math.min(earliest, now + MAX_AHEAD_MS / 2, Month.of(now).add(1).start - 1));
-  }
-
-  async #speaker(month: Month): Promise<Speaker | undefined> {
-    const speaker = await speakerOf(this.#options.as, month);
-    if (speaker) this.#ownId = idOf(addressOf(speaker));
-    return speaker;
-  }
-
-  async #write(
-    letter: Pick<MessageDraft, "to"> & { at: number; content: object },
-    topic?: string,
-  ): Promise<{ event: HostEvent; channel: Channel }> {
-    const month = Month.of(letter.at);
-    const speaker = await this.#speaker(month);
-    // Never anonymously by mistake.
-    if (this.#options.as && !speaker) throw tokenNeeded(month);
-    const sender = await this.#place.admit(speaker && addressOf(speaker), month);
-    if (!sender || (sender.standing ?? "live") !== "live") {
-      throw new LoIError("not_allowed", `writing here takes ${this.#place.writers}`);
-    }
-    const channel = await (topic === undefined ? this.#reader.channel(month) : this.#place.channel(month, topic));
-    if (!channel) throw this.#locked(month);
-    const event = writeLetter(channel, { ...letter, speaker, secret: speaker ? secretOf(speaker) : this.#secret });
-    this.#ownKeys.add(event.pubkey);
-    await this.#options.hosts.publish(event);
-    return { event, channel };
-  }
-
   /** One's own events are read like any other. */
-  async #take(event: HostEvent, channel: Channel): Promise<Entry | undefined> {
+  async #take({ event, channel }: Posted): Promise<Entry | undefined> {
     const read = await this.#reader.read(event, channel);
     const { timeline } = this.#reader;
     if (this.#live) this.#live.accept([read]);
     else if (read && "entry" in read) timeline.add(read.entry);
     else if (read) timeline.delete(read.deletes, read.pubkey);
     return read && "entry" in read ? read.entry : undefined;
-  }
-
-  #locked(month: Month): LoIError {
-    const readers = this.#place.missing.get(String(month));
-    return new LoIError("token_needed", `this room needs the token of ${(readers ?? month).describe()}`);
   }
 
   /** So that messages keep the order of the calls, and two pages do not start at one place. */

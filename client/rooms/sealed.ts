@@ -12,6 +12,7 @@ import { parseBytes, randomBytes, toHex, utf8 } from "../encoding/bytes";
 import { wireHex } from "../encoding/fields";
 import { LoIError } from "../errors";
 import type { HostEvent } from "../hosts/wire";
+import type { Month } from "../identity/month";
 import { partyField, isProven, proofSchema, prove, type Address, type Speaker } from "./sender";
 
 export const TAG = "y";
@@ -24,6 +25,8 @@ export interface Channel {
   tag: string;
   /** What ties a proof to this channel. */
   context: string;
+  /** Present if its key is of one month. */
+  month?: Month;
   seal(plaintext: string, head: Pick<HostEvent, "pubkey" | "created_at">, to?: Address): Sealed;
   /** Nothing, if the event is not for this reader. */
   open(event: HostEvent): Promise<string | undefined>;
