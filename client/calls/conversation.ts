@@ -85,7 +85,8 @@ export class Conversation {
 
   /** Takes a message that the peer has signed for this call. */
   hear(message: Message): void {
-    if (message.type === "hold" && message.count > this.#holds.peer) {
+    // With no media yet to silence, a hold would be shown while the microphone is live.
+    if (message.type === "hold" && this.#media && message.count > this.#holds.peer) {
       this.#holds.peer = message.count;
       this.#setHold({ heldByPeer: message.count % 2 === 1 });
     } else if (this.#calling) this.#hearCallee(message);

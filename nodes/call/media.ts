@@ -23,6 +23,7 @@ export class NodeMedia implements Media {
   #sound?: { microphone: Microphone; speaker: Speaker; opus: OpusScript };
   #lastHeard?: number;
   #held = false;
+  #closed = false;
 
   constructor(
     ice: IceConfiguration,
@@ -61,6 +62,7 @@ export class NodeMedia implements Media {
   }
 
   close(): void {
+    this.#closed = true;
     this.#sound?.microphone.stop();
     this.#sound?.speaker.stop();
     this.#sound?.opus.delete();
@@ -79,6 +81,7 @@ export class NodeMedia implements Media {
       if (transport.dtls) isProven = watchHandshake(transport.dtls, transport.role === "server" ? "server" : "client");
     };
     transport.onStateChange.subscribe((state) => {
+      if (this.#closed) return;
       // werift makes the DTLS socket right after it has said this.
       if (state === "connecting") queueMicrotask(watch);
       else if (state === "connected" && isProven()) this.#talk().catch((error: unknown) => this.events.onFailed(error));

@@ -38,9 +38,10 @@ class SoundCommand {
     this.child.stdin.on("error", () => undefined);
     this.done = new Promise((resolve, reject) => {
       const end = (fault: unknown): void => {
+        const reason = said.trim().split("\n").at(-1) || "no reason given";
         const advice = `check your sound devices, or name another command with --${what}`;
         if (!fault || !this.#running) resolve();
-        else reject(new LoIError("no_sound", `cannot ${what} sound (${said.trim() || "no reason given"}); ${advice}`));
+        else reject(new LoIError("no_sound", `cannot ${what} sound (${reason}); ${advice}`));
         this.#running = false;
       };
       this.child.on("error", end).on("close", (status) => end(status !== 0));

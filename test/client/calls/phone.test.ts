@@ -142,7 +142,9 @@ describe("a phone", () => {
     await alice.send(frozen.ring);
     const { line } = await alice.hears("here");
     await alice.send({ lines: [line] });
-    await bob.says("is calling");
+    await alice.send(frozen.hold);
+    await settle(alice);
+    expect(bob.calls.at(-1)).to.include({ phase: "incoming", heldByPeer: false });
     bob.accept();
     expect(await alice.hears("offer")).to.have.keys(Object.keys(frozen.offer));
     return { alice, bob, answer: { ...frozen.answer, line } };
