@@ -16,5 +16,5 @@ export function parsePhoneNumberFromString(
   options: { extract: boolean },
 ): Pick<PhoneNumber, "number" | "ext" | "isPossible"> | undefined {
   if (parse) return parse(text, options);
-  return /^\+[1-9]\d{4,16}$/.test(text) ? { number: text as PhoneNumber["number"], isPossible: () => true } : undefined;
+  return /^\+[1-9]\d{4,16}$/.test(text) ? { number: text, isPossible: () => true } : undefined;
 }

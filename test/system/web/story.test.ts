@@ -39,7 +39,7 @@ describe("a company's DAO in the web app", function () {
     const folder = scratch();
     devnet = startLoi(["devnet", "--web", "--port", "0", "--dir", folder]);
     [[, devnetUrl], browser] = await Promise.all([devnet.waitFor(/^ready (http:\/\/[\d.:]+)/m), launchBrowser()]);
-    const { devnet: secrets, dao: _sample, ...file } = JSON.parse(readFileSync(`${folder}/network.json`, "utf8"));
+    const { devnet: secrets, ...file } = JSON.parse(readFileSync(`${folder}/network.json`, "utf8"));
     chain = await connectRpc(file.rpc);
     bank = await chain.getSigner(1);
     const config = {
@@ -54,7 +54,7 @@ describe("a company's DAO in the web app", function () {
     writeFileSync(`${folder}/relayer.json`, JSON.stringify(config));
     relayer = startLoi(["relayer", "--config", `${folder}/relayer.json`], { env: { LOI_PRIVATE_KEY: secrets.faucet } });
     const [, url] = await relayer.waitFor(/(http:\/\/127[\d.:]+)/);
-    web = await startWeb({ port: 0, file: { ...file, relayer: url } });
+    web = await startWeb({ port: 0, file: { ...file, dao: undefined, relayer: url } });
   });
 
   afterEach(async function () {
@@ -234,9 +234,11 @@ describe("a company's DAO in the web app", function () {
   }
 
   it("shows the counts after the end with no click, and pays only after the delay", async () => {
+    // An open page would start its own count, which the next would race.
+    for (const { founder } of Object.values(stories)) await founder.goto("about:blank");
     await skip(3 * DAY + 60);
-    for (const [size, { founder: page }] of Object.entries(stories)) {
-      await page.reload();
+    for (const [size, { founder: page, link: address }] of Object.entries(stories)) {
+      await page.goto(address);
       await see(page, "It can be carried out from");
       expect(await itemsOf(page, "Votes")).to.deep.equal(["For 2", "Against 0", "Abstain 1"]);
       expect(await button(page, "Carry it out").count()).to.equal(0);

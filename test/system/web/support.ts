@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { getBytes, toQuantity, type Wallet } from "ethers";
+import { getBytes, toQuantity, ZeroAddress, type Wallet } from "ethers";
 import type { Page } from "playwright-core";
 import { DESKTOP, expectAccessible, PHONE, signInAtStandIn } from "../support/browser";
 
@@ -131,3 +131,8 @@ export async function injectWallet(page: Page, wallet: Wallet) {
   await page.addInitScript(ANNOUNCE);
   return state;
 }
+
+/** What the Governor's own `propose` takes for a proposal that does nothing. */
+export const NO_CALL = { targets: [ZeroAddress], values: [0], calldatas: ["0x"] };
+
+export const titlesOf = (page: Page) => page.locator("article h2").allInnerTexts();
