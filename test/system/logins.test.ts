@@ -9,7 +9,7 @@ import { signInAs } from "../../nodes/dev/browser";
 import { startCards } from "../../nodes/dev/card";
 import { signWithMadeUpCard } from "../../nodes/dev/card/remote";
 import { startMicrosoft } from "../../nodes/dev/microsoft";
-import { startWeb } from "../../nodes/dev/web";
+import { startWeb } from "../../nodes/web/server";
 import { scratch, startLoi } from "../support/cli";
 import { testNetwork, type TestNetwork } from "../support/network";
 import { releasedBuild } from "../support/release";

@@ -1,6 +1,7 @@
 import type { NetworkFile } from "league-of-identity";
 import type { VNode } from "preact";
 import { useEffect, useErrorBoundary, useRef } from "preact/hooks";
+import { Calls, wakePhone } from "../calls";
 import logo from "../logo.svg";
 import { Avatar } from "../ui/avatar";
 import { ErrorNotice } from "../ui/feedback";
@@ -31,7 +32,7 @@ export function Shell(): VNode {
     scrollTo(0, 0);
   }, [path]);
   // A DAO's page does this itself once it shows: it is what a link leads to, often on a slow connection.
-  useEffect(() => void (route.path[0] !== "dao" && speedUp()), [path]);
+  useEffect(() => void (route.path[0] !== "dao" && (speedUp(), wakePhone())), [path]);
 
   return (
     <>
@@ -66,6 +67,7 @@ export function Shell(): VNode {
           )}
         </div>
       </header>
+      <Calls />
       <main ref={main} tabIndex={-1}>
         {/* Logging out, also in another tab, drops everything that a page has decrypted. */}
         <Guarded key={`${route.path[0]} ${route.path[0] === "login" ? "" : session.holder}`} route={route} />

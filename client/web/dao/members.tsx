@@ -2,6 +2,7 @@ import type { ListedMember } from "league-of-identity";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { useLoad } from "../app/hooks";
+import { CallButton } from "../calls";
 import { Avatar } from "../ui/avatar";
 import { Button } from "../ui/button";
 import { Await, Badge, Empty, Notice } from "../ui/feedback";
@@ -89,6 +90,7 @@ function Row({ view, member }: { view: DaoView; member: ListedMember }): VNode {
         <small>{expelled ? "Expelled" : `${live ? "Member until" : "Lapsed on"} ${day(expiresAt)}`}</small>
       </div>
       {own && <Badge tone="info">You</Badge>}
+      <CallButton view={view} member={member} />
       {!own && isActive(view) && !view.dao.lacks.includes("expelling") && (
         <a
           class="button small quiet"

@@ -6,6 +6,7 @@ import { useLoad } from "../app/hooks";
 import { lazy } from "../app/lazy";
 import { withPhoneNumbers } from "../app/phones";
 import type { Route } from "../app/route";
+import { wakePhone } from "../calls";
 import { NotFoundPage } from "../pages/not-found";
 import { CopyButton } from "../ui/button";
 import { Await, ErrorNotice } from "../ui/feedback";
@@ -69,6 +70,7 @@ function Opened({ dao, route }: { dao: Dao; route: Route }): VNode {
 function Section({ route, ...props }: { view: DaoView; route: Route }): VNode {
   const view = { ...props.view, renewing: useRenewal(props.view) };
   useEffect(speedUp, []);
+  useEffect(wakePhone, []);
   const { dao, href } = view;
   const [, , section, number = ""] = route.path;
   if (section === "propose") return <ProposePage view={view} query={route.query} />;

@@ -3,7 +3,7 @@ import { createServer } from "node:http";
 import { expect } from "chai";
 import express from "express";
 import { listen, type Listening } from "../../../nodes/common/listen";
-import { startWeb } from "../../../nodes/dev/web";
+import { startWeb } from "../../../nodes/web/server";
 import { button, inspect, join, link, logIn, propose, see } from "./support";
 import { useWorld } from "./world";
 

@@ -6,7 +6,7 @@ import { Account, Accounts, deployAccounts } from "../../../client/accounts";
 import { Dao, presets } from "../../../client/dao";
 import { Month } from "../../../client/identity/month";
 import { Network } from "../../../client/network/network";
-import { startWeb } from "../../../nodes/dev/web";
+import { startWeb } from "../../../nodes/web/server";
 import { deploy, deployAsset, startAccountRelayer } from "../../support/accounts";
 import { testChain } from "../../support/chain";
 import { startFront } from "../../support/front";

@@ -5,7 +5,7 @@ import { expect } from "chai";
 import { Wallet } from "ethers";
 import { SampleCoin__factory } from "../../../client/abi/factories/test/contracts/lens/SampleAssets.sol/SampleCoin__factory";
 import { connectRpc } from "../../../client/chain";
-import { startWeb } from "../../../nodes/dev/web";
+import { startWeb } from "../../../nodes/web/server";
 import { scratch, startLoi } from "../../support/cli";
 import { DESKTOP, launchBrowser, newPage, PHONE, signInAtStandIn } from "../support/browser";
 import { button, field, inspect, itemsOf, link, logIn, pictureFailure, see } from "./support";

@@ -9,7 +9,7 @@ import { deployNames } from "../../../client/names";
 import { Network } from "../../../client/network/network";
 import { createLogger } from "../../../nodes/common/log";
 import { STAND_INS } from "../../../nodes/dev/stand-ins";
-import { startWeb } from "../../../nodes/dev/web";
+import { startWeb } from "../../../nodes/web/server";
 import { relayerConfigSchema } from "../../../nodes/relayer/config";
 import { startRelayer } from "../../../nodes/relayer/relayer";
 import { testChain } from "../../support/chain";

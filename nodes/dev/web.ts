@@ -1,1 +1,0 @@
-export { startWeb } from "../web/server";
