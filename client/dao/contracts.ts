@@ -36,6 +36,7 @@ export const LATER_FEATURES = [
   "expelling",
   "secret ballots",
   "nameplates",
+  "spending from a Safe",
 ] as const;
 export type DaoFeature = (typeof LATER_FEATURES)[number];
 

@@ -109,6 +109,7 @@ describe("a DAO and its endpoints", () => {
       { secret: true },
       { expel: ["bob@oldcrypto.com"] },
       { cancel: [1] },
+      { safe: anyAddress(), payment: { to: anyAddress(), wei: 1n } },
       { settings: { executionDelay: 1 } },
     ];
     for (const draft of later)
