@@ -11,8 +11,8 @@ export function downloadFile(hosts: Hosts, uri: string): ReadableStream<Uint8Arr
 }
 
 export function downloadChunks(hosts: Hosts, uri: string): Chunks {
-  const { file, host } = parseFileUri(uri);
-  const named = host === undefined || hosts.stores.some(({ url }) => url === host) ? [] : [hosts.storeAt(host)];
+  const { file, location } = parseFileUri(uri);
+  const named = !location || hosts.stores.some(({ url }) => url === location.url) ? [] : [hosts.storeAt(location.url)];
   const source = new BlockSource([...named, ...hosts.stores], portablePrimitives);
   return decodeFile(file, { source, primitives: portablePrimitives });
 }

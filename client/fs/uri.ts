@@ -22,7 +22,7 @@ export interface Keyword {
   mandatory: boolean;
 }
 
-export type FileUri = { type: "chk" | "loc"; file: FileKey; host?: string };
+export type FileUri = { type: "chk" | "loc"; file: FileKey; location?: Location };
 export type Uri = FileUri | { type: "ksk"; keywords: Keyword[] } | { type: "sks"; zone: ZoneId; identifier: string };
 
 /** A URI opens its file, so no error quotes it. */
@@ -96,10 +96,10 @@ function locationOf(fields: string[]): FileUri {
   if (host.length === 32) return { type: "loc", file };
   const url = new TextDecoder().decode(host.subarray(32));
   if (!isSecureUrl(url)) throw invalid("its host is not an https address");
-  const signed = locationBytes(file.query, { url, expiresAt: Math.floor(numberOf(time) / 1000) });
-  if (!ed25519.verify(bytesOf(signature, 64), signed, host.subarray(0, 32)))
+  const [key, signed, expiresAt] = [host.subarray(0, 32), bytesOf(signature, 64), Math.floor(numberOf(time) / 1000)];
+  if (!ed25519.verify(signed, locationBytes(file.query, { url, expiresAt }), key))
     throw invalid("its host's signature is wrong");
-  return { type: "loc", file, host: url };
+  return { type: "loc", file, location: { url, key: toHex(key), signature: toHex(signed), expiresAt } };
 }
 
 function unescaped(text: string): string {
@@ -167,8 +167,5 @@ export function plainUri(text: string): string {
   const uri = parseUri(text);
   if (uri.type === "ksk") throw invalid("a search cannot be published");
   if (uri.type === "sks") return sksUri(uri.zone, uri.identifier);
-  const rest = unwrapPasted(text)
-    .replace(/^.*\/|[>]$/g, "")
-    .toUpperCase();
-  return uri.host === undefined ? chkUri(uri.file) : `${PREFIX}loc/${rest}`;
+  return uri.location ? locUri(uri.file, uri.location) : chkUri(uri.file);
 }

@@ -98,8 +98,8 @@ function ownPath(path: string): string {
 async function download(uri: string, flags: DownloadFlags): Promise<void> {
   const { output, recursive, verbose } = flags;
   if (output === "" || (output === "-" && recursive)) throw usageError("-o takes a file's name, or with -R a folder's");
-  const { file, host } = parseFileUri(await latest(uri, flags));
-  const urls = [...(host === undefined ? [] : [host]), ...hostUrls(flags)];
+  const { file, location } = parseFileUri(await latest(uri, flags));
+  const urls = [...(location ? [location.url] : []), ...hostUrls(flags)];
   await withHosts(urls, flags, async ({ stores }) => {
     const saving = {
       source: new BlockSource(stores, primitives),

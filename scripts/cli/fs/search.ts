@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Command } from "commander";
 import { printable } from "../../../client/encoding/text";
+import { hasCode } from "../../../client/errors";
 import { DirectoryWriter } from "../../../client/fs/directory";
 import { DIRECTORY_TYPE } from "../../../client/fs/metadata";
 import { searchFiles, type SearchResult } from "../../../client/fs/search";
@@ -40,7 +41,12 @@ async function search(words: string[], flags: SearchFlags): Promise<void> {
   const [found, end, stop] = [new Map<string, SearchResult>(), Date.now() + timeout, new AbortController()];
   await withHosts(hostUrls(flags), flags, async (hosts) => {
     for (let first = true; ; first = false) {
-      for (const result of await searchFiles(hosts, words)) {
+      // A search that goes on outlasts the hosts' outages.
+      const results = await searchFiles(hosts, words).catch((error: unknown) => {
+        if (first || !hasCode(error, "unreachable")) throw error;
+        return [];
+      });
+      for (const result of results) {
         if (found.has(result.uri) || found.size >= most) continue;
         found.set(result.uri, result);
         if (!flags.json) show(result, found.size, flags);

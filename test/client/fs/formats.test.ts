@@ -176,7 +176,7 @@ describe("file sharing's formats", () => {
       ...listing,
       next: "second",
     });
-    expect(parseUri(loc)).to.include({ host: "https://host.example" });
+    expect([parseUri(loc)["location"].url, plainUri(loc.toLowerCase())]).to.deep.equal(["https://host.example", loc]);
     refuses(() => parseUri(loc.replace(/\.(\d+)$/, ".1$1")), "invalid_uri", /signature/);
     expect(publishedSchema.parse(frozen("published.v1.json")).publications).to.have.length(1);
     const { content, attachment } = frozen("attachment.v1.json");
