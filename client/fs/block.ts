@@ -12,8 +12,8 @@ type Direction = "encrypt" | "decrypt";
 
 /** The parts that Node does several times as fast, so that the commands can pass in its own. */
 export interface Primitives {
-  sha512(data: Uint8Array): Uint8Array;
-  aesCfb(direction: Direction, key: Uint8Array, iv: Uint8Array, data: Uint8Array): Uint8Array;
+  sha512: (data: Uint8Array) => Uint8Array;
+  aesCfb: (direction: Direction, key: Uint8Array, iv: Uint8Array, data: Uint8Array) => Uint8Array;
 }
 
 export const portablePrimitives: Primitives = {

@@ -16,7 +16,7 @@ export interface Following {
   filter: Filter;
   signal: AbortSignal;
   now(): number;
-  onEvent(event: HostEvent): void;
+  onEvent: (event: HostEvent) => void;
   /** Called after each catching up, and with the error after each failure. */
   onState(error?: unknown): void;
 }

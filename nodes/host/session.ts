@@ -115,7 +115,7 @@ export class Session {
   async #subscribe(id: string, given: unknown[]): Promise<void> {
     const { store } = this.parts;
     const filters = validate(filtersSchema, given, "the list of filters") as EventFilter[];
-    if (this.#subscriptions.set(id, filters as Filter[]).size > MAX_SUBSCRIPTIONS) {
+    if (this.#subscriptions.set(id, filters).size > MAX_SUBSCRIPTIONS) {
       throw new LoIError("too_large", `a connection has at most ${MAX_SUBSCRIPTIONS} subscriptions`);
     }
     const found = new Set<string>();

@@ -6,12 +6,12 @@ import type { HostMember } from "../../../client/hosts/pass";
 import { connectHosts } from "../../../nodes/host/socket";
 import type * as accounts from "../dao/account";
 import type * as daos from "../dao/open";
-import type * as chain from "../support/chain";
+import { addAccountOptions, givenAccount, type AccountFlags } from "../support/chain";
 import { addNetworkOption, findNetworkFile, type NetworkFlags } from "../support/network-file";
 import { usageError } from "../support/output";
 import { integer } from "../support/values";
 
-export interface HostFlags extends NetworkFlags, chain.AccountFlags {
+export interface HostFlags extends NetworkFlags, AccountFlags {
   host?: string[];
   dao?: string;
   email?: string;
@@ -29,7 +29,7 @@ export function addHostOptions(command: Command): Command {
 }
 
 export function addWriterOptions(command: Command): Command {
-  return addHostOptions(command)
+  return addAccountOptions(addHostOptions(command))
     .option("--dao <address>", "your DAO, for hosts that serve only members (default: the network file's)")
     .option("-e, --email <subject>", "which member you are, if you keep the tokens of several");
 }
@@ -58,7 +58,7 @@ export async function withHosts<T>(urls: string[], flags: HostFlags, task: (host
 async function memberOf(flags: HostFlags): Promise<HostMember | undefined> {
   if ((flags.dao ?? findNetworkFile(flags)?.dao) === undefined) return undefined;
   const opened = await (require("../dao/open") as typeof daos).openDao(flags);
-  const given = await (require("../support/chain") as typeof chain).givenAccount(flags);
+  const given = await givenAccount(flags);
   return {
     dao: opened.dao.address,
     signer: given ?? (await (require("../dao/account") as typeof accounts).ownAccount(opened, flags)),
