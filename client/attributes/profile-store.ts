@@ -7,6 +7,7 @@ import { LoIError } from "../errors";
 import { inTransactions, type Base, type Board, type RecordSet } from "../names/board/board";
 import type { Store } from "../names/store";
 import type { ZoneKey } from "../names/keys/zone-key";
+import { canonicalJson } from "../network/agreement";
 import { contentsOf, dataIn, decode, indexLabel, indexSchema, setOf, type Index } from "./records";
 
 const MAX_INDEX_BYTES = 32_000;
@@ -39,13 +40,13 @@ export class ProfileStore {
       }
       const changed = sets.filter(({ label }) => before.get(label)?.json !== after.get(label)?.json);
       const emptied = [...before.keys()].filter((label) => !after.has(label)).map((label) => ({ label, records: [] }));
-      if (changed.length > 0) await this.#publish(base, [...changed, ...emptied]);
+      if (changed.length > 0) await this.#publish(base, [...changed, ...emptied], index);
       return result;
     });
   }
 
   /** The index comes first in `sets`: it holds everything, so it is part of every change. */
-  async #publish(base: Base, sets: RecordSet[], triesLeft: number = 3): Promise<void> {
+  async #publish(base: Base, sets: RecordSet[], index: Index, triesLeft: number = 3): Promise<void> {
     try {
       await this.board.publishFrom(base, this.key, sets);
     } catch (error) {
@@ -53,12 +54,14 @@ export class ProfileStore {
       // them is outdated with a later block that says what holds now.
       if (error instanceof TransactionError && error.code === "stale_change" && triesLeft > 0) {
         const present = await this.#readToChange();
+        // Anyone can copy a waiting transaction and send it first. The change is then made, by their hand.
+        if (canonicalJson(present.index) === canonicalJson(index)) return;
         const contents = contentsOf(this.key, present.index);
         const restated = sets.map(({ label }) => {
           const content = contents.get(label);
           return content ? setOf(this.key.id, label, content) : { label, records: [] };
         });
-        await this.#publish(present.base, restated, triesLeft - 1);
+        await this.#publish(present.base, restated, present.index, triesLeft - 1);
       }
       throw error;
     }

@@ -59,6 +59,20 @@ describe("a profile that two accounts change at once", () => {
     await phone.set("email", "new");
   });
 
+  it("reports a change as made when a stranger sent a copy of it first", async () => {
+    const { laptop } = await shared(chain.address);
+    const send = (method, ...params) => chain.provider.send(method, params);
+    await send("evm_setAutomine", false);
+    const changing = laptop.set("email", "new");
+    const { input } = await until(async () => (await send("eth_getBlockByNumber", "pending", true)).transactions[0]);
+    const fees = { maxFeePerGas: 10n ** 12n, maxPriorityFeePerGas: 10n ** 12n };
+    await chain.wallet(3).sendTransaction({ to: chain.address, data: input, gasLimit: 2_000_000, ...fees });
+    await send("evm_setAutomine", true);
+    await send("evm_mine");
+    await changing;
+    expect((await laptop.read()).attributes).to.deep.equal([{ name: "email", value: "new" }]);
+  });
+
   it("works on a released contract, and there refuses a change once the other is in a block", async () => {
     const verifier = await chain.board().contract.verifier();
     const { laptop, phone, boards, ticket, stillRevoked } = await shared(
