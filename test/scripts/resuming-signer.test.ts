@@ -14,7 +14,7 @@ describe("a deployment that is run again", () => {
   before(async () => (chain = await testChain()));
   after(() => chain.close());
 
-  const deploy = async (wallet: Wallet, journal: string, report = (_text: string) => undefined) =>
+  const deploy = async (wallet: Wallet, journal: string, report = () => undefined) =>
     (await deployContract(new ResumingSigner(wallet, journal, report), request)).address;
 
   /** The journal of a run that was killed between signing and broadcasting. */

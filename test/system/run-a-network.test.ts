@@ -199,6 +199,14 @@ describe("the guide to running a network", function () {
     for (const name of names) expect(fs.statSync(`${organiser.cwd}/${name}`).mode & 0o077).to.equal(0);
   });
 
+  it("asks at a terminal, and again after a bad answer", async () => {
+    const answers = ["nowhere.json", "", "", "", "web-id"].join("\n");
+    const said = await shell(`script -qec 'loi node init --dir asked' /dev/null <<< '${answers}'`, organiser);
+    expect(said).to.contain("there is no file nowhere.json").and.contain("Google's web client id:");
+    const { key, providers } = JSON.parse(read("asked/node.json"));
+    expect([key.rpc, providers.google.audiences]).to.deep.equal([chain.url, ["web-id"]]);
+  });
+
   it("names the mistakes with TLS, also in JSON", async () => {
     // Without the operators' certificate, this is a client that does not trust the proxy.
     const { status, stdout } = await loi(["node", "check", "--config", "node.json", "--json"], { cwd: organiser.cwd });

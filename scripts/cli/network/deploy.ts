@@ -49,7 +49,7 @@ export function defineDeploy(parent: Command): void {
       const { registry, mpk } = await deploy(flags);
       print(registry);
       if (!mpk) note("each operator now runs loi node init and loi dkg run; then run this command again");
-      else if (flags.dealt) note("for secret votes, each operator runs loi dkg attest once its node has its share");
+      else if (flags.dealt) note("for secret votes, the operators run loi dkg attest; then run this command again");
     });
 
   subcommand("complete", "loi network complete network.json")

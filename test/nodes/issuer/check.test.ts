@@ -1,10 +1,13 @@
 import { chmodSync, cpSync, readdirSync, writeFileSync } from "node:fs";
+import { createServer } from "node:http";
 import { expect } from "chai";
 import { deployBallotBox } from "../../../client/ballots";
 import { useFastCurve } from "../../../client/crypto/fast";
+import { listen } from "../../../nodes/common/listen";
 import { createLogger } from "../../../nodes/common/log";
 import { startGoogle } from "../../../nodes/dev/google";
 import { checkNode } from "../../../nodes/issuer/check";
+import { checkCors } from "../../../nodes/issuer/check/server";
 import { readNodeConfig } from "../../../nodes/issuer/config";
 import { startIssuer } from "../../../nodes/issuer/issuer";
 import { openKeyring, saveShare } from "../../../nodes/issuer/keys";
@@ -79,8 +82,20 @@ describe("checking a node's config", function () {
     expect(lines).to.have.length(15);
   });
 
+  it("names a proxy that adds a CORS header of its own", async () => {
+    const doubled = createServer((_request, response) =>
+      response.setHeader("access-control-allow-origin", ["*", "*"]).end(),
+    );
+    const { url } = await kept(listen(doubled, "127.0.0.1", 0));
+    expect((await checkCors({ corsOrigins: "*" } as any, network.app, url)).message).to.contain("add no CORS headers");
+  });
+
   /** Spares the time that opening the share takes, where the mistake is elsewhere. */
   const shut = ({ key }) => void (key.passphraseFile = file(""));
+  const listedAt = (config, options, url: string) => {
+    config.key = { folder: config.key.folder, passphraseFile: file(""), nodes: [{ index: 1, url }] };
+    delete options.network;
+  };
   const MISTAKES: [string, (config, options) => unknown, RegExp][] = [
     ["a misspelt setting", (c) => (c.key.registy = 1), /^failed config: .*registy/],
     ["an endpoint that is down", (c) => (c.key.rpc = `${nowhere}/${SECRET}`), /^failed chain: .*key\.rpc/],
@@ -194,6 +209,12 @@ describe("checking a node's config", function () {
       "settings unlike the other nodes'",
       (c) => (shut(c), (c.providers.google.pinning = false)),
       /^failed other nodes: providers\.google differs from node 2 in pinning/,
+    ],
+    ["a URL that leads nowhere", (c, options) => listedAt(c, options, nowhere), /^failed address: .*check the proxy/],
+    [
+      "a URL of another node",
+      (c, options) => listedAt(c, options, `http://127.0.0.1:${configs[1].server.port}`),
+      /^failed address: .*leads to node 2/,
     ],
   ];
   for (const [mistake, change, named] of MISTAKES) {
