@@ -2,10 +2,11 @@
 import type { Signer } from "ethers";
 import { deployAccounts } from "../client/accounts/deploy";
 import { deployBallotBox } from "../client/ballots";
-import { deployFactory } from "../client/dao/factory-deploy";
+import { deployFactory, readFactoryPolls } from "../client/dao/factory-deploy";
 import { toHex } from "../client/encoding/bytes";
 import { LoIError } from "../client/errors";
 import { deployNames } from "../client/names/board/chain";
+import { readBallotKey } from "../client/network/ballot-keys";
 import { deployKeylessRegistry, deployRegistry } from "../client/network/deploy";
 import type { NetworkFile } from "../client/network/file";
 import { readCommittee, readVerifier, type OperatedNode } from "../client/network/registry";
@@ -44,5 +45,13 @@ export async function completeNetwork(signer: Signer, file: DeployedFile): Promi
   const factory = file.factory ?? (await deployFactory(signer, verifier));
   const accounts = file.accounts ?? (await deployAccounts(signer, verifier));
   const ballotBox = file.ballotBox ?? (await deployBallotBox(signer, file.registry));
-  return { ...file, mpk, ...committee, commitments: commitments.map(toHex), names, factory, accounts, ballotBox };
+  const factoryPolls = file.factoryPolls ?? (await readFactoryPolls(provider, factory));
+  // A box has no key until the operators attest one. A later run pins it.
+  const inBox = await readBallotKey(provider, ballotBox);
+  const ballotKey = inBox && toHex(inBox);
+  if (file.ballotKey !== undefined && file.ballotKey !== ballotKey) {
+    throw new LoIError("wrong_network", "the ballot box holds another ballot key than the network file");
+  }
+  const contracts = { names, factory, factoryPolls, accounts, ballotBox, ...(ballotKey && { ballotKey }) };
+  return { ...file, mpk, ...committee, commitments: commitments.map(toHex), ...contracts };
 }

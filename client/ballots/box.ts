@@ -15,6 +15,7 @@ import { VALUES, type Choice, type Counts, type ElectionId, type ElectionPlace }
 import { readElection, readSum, requireCountable, type Election } from "./read";
 import { ALREADY_VOTED, BOX_REFUSALS, NO_BALLOT_KEY, WHILE } from "./refusals";
 import { sharesToEvm } from "./share";
+import { requireBallotKey, type BallotKeySource } from "./trusted-key";
 
 /** Counts, and the transaction that proves them to the box. Anyone may send it. */
 export interface PreparedTally {
@@ -52,8 +53,10 @@ export class BallotBox {
   /**
    * What the organiser passes to the box's `cast`. It is good once, and for this voter and election alone.
    * A change needs nothing from the device that cast the earlier ballot.
+   * @param network Vouches for the box's key, which is read through an RPC endpoint.
    */
   async makeBallot(
+    network: BallotKeySource,
     id: ElectionId,
     voter: string,
     choice: Choice,
@@ -72,6 +75,7 @@ export class BallotBox {
     if (status !== "open") throw new LoIError(...WHILE[status]);
     if (counter > 0 && !change) throw new LoIError(...ALREADY_VOTED);
     if (counter === 0 && change) throw new LoIError("not_voted", "you have no ballot to change; cast one");
+    await requireBallotKey(network, key);
     const ballot = encryptBallot(key, ballotContext(place, voterOf(voter), counter), choice);
     return change ? concat(ballot, await this.#ciphertextOf(place, voter, block)) : ballot;
   }

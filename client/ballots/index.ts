@@ -4,3 +4,4 @@ export type { TallyOptions } from "./collect";
 export type { Choice, Counts, ElectionId } from "./election";
 export type { Election } from "./read";
 export type { ElectionStatus } from "./refusals";
+export type { BallotKeySource } from "./trusted-key";

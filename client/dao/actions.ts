@@ -110,6 +110,9 @@ const tallySchema = z.strictObject({
   shares: hex(TALLY_SHARE_BYTES, MAX_NODES * TALLY_SHARE_BYTES),
 });
 
+/** It needs no signature: the polls check that the proposal has expired uncounted. */
+const relaxSecrecySchema = z.strictObject({ type: z.literal("relaxSecrecy"), proposalId: uint256 });
+
 /** It needs no signature: anyone may execute a proposal that has passed. */
 const executeSchema = z.strictObject({ type: z.literal("execute"), calls: callsSchema, descriptionHash: hex(32, 32) });
 
@@ -124,6 +127,7 @@ export const actionSchema = z.discriminatedUnion("type", [
   nameplateSchema,
   foundSchema,
   tallySchema,
+  relaxSecrecySchema,
 ]);
 
 export type Action = z.infer<typeof actionSchema>;

@@ -71,7 +71,10 @@ function explain({ name, args }: ErrorDescription): Explanation | undefined {
     case "OnlyGovernor":
       return ["not_supported", "this DAO was deployed with no way to expel or admit"];
     case "TooFewVoters":
-      return ["too_few_voters", `a proposal would need ${second} votes, and only ${first} could vote`];
+      return [
+        "too_few_voters",
+        `a proposal would need ${second} votes, and only ${first} could vote; more must be admitted, join or renew first`,
+      ];
     case "NoVoteToChange":
       return ["not_voted", "you have not voted on this proposal, so there is nothing to change; cast a vote"];
     case "WrongCounter":
@@ -83,6 +86,11 @@ function explain({ name, args }: ErrorDescription): Explanation | undefined {
       return ["secret_proposal", "this proposal takes only secret ballots, and no reasons"];
     case "NoBallotBox":
       return ["no_ballot_box", "this DAO has no ballot box that holds a key, so it cannot vote in secret"];
+    case "SecrecyStands":
+      return [
+        "secrecy_stands",
+        "this takes a DAO whose votes are all secret, and a proposal made under its present rules that had three ballots and has expired uncounted",
+      ];
     case "GovernorUnableToCancel":
       return [
         "cannot_cancel",

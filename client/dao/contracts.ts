@@ -23,7 +23,9 @@ const NETWORK_CONTRACTS = ["factory", "ballotBox", "accounts"] as const;
 export type NetworkContracts = Partial<Pick<Network, (typeof NETWORK_CONTRACTS)[number]>>;
 
 /** The network whose tokens a DAO takes. A `Network` is one, and only that can count a secret vote. */
-export type DaoNetwork = Pick<Network, "mpk"> & Partial<Pick<Network, "registry" | "providers">> & NetworkContracts;
+export type DaoNetwork = Pick<Network, "mpk"> &
+  Partial<Pick<Network, "registry" | "providers" | "ballotKey" | "factoryPolls">> &
+  NetworkContracts;
 
 /** What a DAO of the first release lacks. */
 export const LATER_FEATURES = [

@@ -31,6 +31,7 @@ import type { Page, PageOptions } from "./page";
 import { memberRecipe, nameIn, type DaoPolicy, type TokenRecipe } from "./policy";
 import { readProposal, viewerOf, type Opened, type Proposal, type Reading } from "./proposals";
 import { cancel, execute, propose, type ProposeOptions } from "./proposing";
+import { relaxSecrecy } from "./secrecy";
 import { afterSending, type Receipt, type SendOptions } from "./send";
 import { listPayments, readTreasury, type PastPayment, type Treasury } from "./treasury";
 import { listVotes, readReason, type Vote } from "./votes";
@@ -256,6 +257,11 @@ export class Dao {
   /** Has the nodes open a secret vote's sum, and proves the counts. Anyone may. No receipt: it was counted already. */
   tally(proposal: Proposal | number, options: TallyOptions = {}): Promise<Receipt | undefined> {
     return explained(() => tally(this.#dao, proposal, { ...options, signer: this.#signer }));
+  }
+
+  /** Lets a DAO whose votes are all secret make public proposals, by one that has `mayRelaxSecrecy`. Anyone may. */
+  relaxSecrecy(proposal: Proposal | number, options: SendOptions = {}): Promise<Receipt> {
+    return explained(() => relaxSecrecy(this.#dao, proposal, { ...options, signer: this.#signer }));
   }
 
   /** Withdraws the signer's own proposal, until its vote ends. */

@@ -38,6 +38,8 @@ interface Context {
   /** By the address of their account. */
   payees: Map<string, string>;
   tokens?: ReaderTokens;
+  /** Only such a proposal skips the execution delay. */
+  onlyCancels: boolean;
 }
 
 const CHANGES_RULES = "It changes how this DAO decides.";
@@ -58,7 +60,8 @@ export async function describeCalls(
 ): Promise<CallDescription[]> {
   await learnAssets(dao, calls);
   const meanings = calls.map((call) => meaningOf(dao, call));
-  const context = { dao, payees: accountsOf(dao, claimed), tokens };
+  const onlyCancels = meanings.every(({ act }) => act === "cancel");
+  const context = { dao, payees: accountsOf(dao, claimed), tokens, onlyCancels };
   const paid = new Set(meanings.map((each) => (each.act === "pay" ? each.to : each.act === "refund" && each.account)));
   const isFalse =
     dao.accounts !== undefined &&
@@ -147,7 +150,10 @@ async function describe(context: Context, meaning: Meaning, next: Meaning | unde
       const number = dao.known.numbers.get(meaning.id) ?? (await dao.governor.proposalEntry(meaning.id)).number;
       const which =
         number > 0n ? `proposal ${number}` : `a proposal that does not exist yet, with the id ${meaning.id}`;
-      return governance(`Cancels ${which}`, "It stops another proposal, even one that has passed.");
+      const warning = context.onlyCancels
+        ? "It stops another proposal, even one that has passed."
+        : "Beside other calls it waits for the execution delay, and fails if they do. It may come too late to stop anything.";
+      return governance(`Cancels ${which}`, warning);
     }
     case "unknown":
       return describeUnknown(dao, meaning);

@@ -5,8 +5,9 @@ import { readSafeCall } from "../accounts/safe";
 import { assetAbi, TRANSFER_1155, TRANSFER_721 } from "./asset-abis";
 import type { DaoContracts } from "./contracts";
 import type { Call } from "./known";
+import { isMemberName } from "./policy";
 import { votingOf, type Rules, type Voting } from "./settings";
-import { governorAbi, membershipAbi } from "./transactions";
+import { BY_SENDER, governorAbi, membershipAbi } from "./transactions";
 
 /** Whether `asset` is an ERC-20 or a collection is not in the bytes, and so `amount` may be an NFT's number. */
 type Act =
@@ -25,7 +26,7 @@ type Act =
 /** `safe` does it in the treasury's place. */
 export type Meaning = Act & { safe?: string };
 
-type Place = Pick<DaoContracts, "address" | "membership" | "accounts" | "polls">;
+type Place = Pick<DaoContracts, "address" | "membership" | "accounts" | "polls" | "policy">;
 
 export function meaningOf(dao: Place, call: Call): Meaning {
   const viaSafe = readSafeCall(call);
@@ -42,7 +43,7 @@ export function assetsIn(dao: Place, calls: readonly Call[]): string[] {
 }
 
 function reader({ value, data }: Call, abi: Interface) {
-  return <Args>(name: string, act: (args: Args) => Act): Act | undefined => {
+  return <Args>(name: string, act: (args: Args) => Act | undefined): Act | undefined => {
     const args = value === 0n ? decodeExactly<Args>(abi, name, data) : undefined;
     try {
       return args && act(args);
@@ -97,21 +98,30 @@ function assetAct({ accounts }: Place, call: Call): Act | undefined {
   );
 }
 
+/** A call that only looks like one of these is a decoy: it would win the votes of those who want the real thing. */
 function ownAct(dao: Place, call: Call): Act | undefined {
-  if (call.to === dao.membership) {
+  const isFirstRelease = dao.polls === undefined;
+  if (call.to === dao.membership && !isFirstRelease) {
     const read = reader(call, membershipAbi);
     const named = (act: "admit" | "expel"): Act | undefined =>
-      read(act, ([names]: [string[]]) => ({ act, names: [...names] }));
+      read(act, ([names]: [string[]]) =>
+        names.length > 0 && names.every((name) => isMemberName(dao.policy, name))
+          ? { act, names: [...names] }
+          : undefined,
+      );
     return named("admit") ?? named("expel");
   }
   if (call.to !== dao.address) return undefined;
   const read = reader(call, governorAbi);
+  const settings = read("setSettings", ([voting]: [Voting]) => ({ act: "voting", voting: votingOf(voting) }));
+  if (settings || isFirstRelease) return settings;
   return (
-    read("setSettings", ([voting]: [Voting]) => ({ act: "voting", voting: votingOf(voting) })) ??
     read("setRules", ([{ executionDelay, openRoll, secretOnly, ballotBox }]: [Rules]) => ({
       act: "rules",
       rules: { executionDelay: Number(executionDelay), openRoll, secretOnly, ballotBox },
     })) ??
-    read("cancelProposal", ([id]: [bigint]) => ({ act: "cancel", id }))
+    read("cancelProposal", ([id, account, signature]: [bigint, string, string]) =>
+      account === dao.address && signature === BY_SENDER ? { act: "cancel", id } : undefined,
+    )
   );
 }

@@ -10,7 +10,7 @@ import { readerIdentity, type DaoContracts } from "./contracts";
 import { everyName, namesOf, readPeople, walkRoster, type Member, type Person, type RosterPlace } from "./members";
 import { duplicateNames, openNameplate } from "./nameplates";
 import { limitOf, readCursor, type Page, type PageOptions } from "./page";
-import { describePolicy, isPseudonymous, nameInSubject, subjectOf } from "./policy";
+import { describePolicy, isMemberName, isPseudonymous, nameInSubject, subjectOf } from "./policy";
 
 const PLATE_FRESH_MS = 300_000;
 /** Opening a nameplate takes three pairings. A longer roster is searched for duplicates only as its pages are read. */
@@ -143,7 +143,7 @@ export async function findName(dao: DaoContracts, typed: string, tokens?: Reader
   if (isPseudonymous(policy)) {
     const name = nameInSubject(policy, text.toLowerCase());
     // Anything else would put a real name on the chain, and expel no one.
-    return name !== undefined && /^[0-9a-f]{64}$/.test(name) ? name : pseudonymOf(dao, text, tokens);
+    return name !== undefined && isMemberName(policy, name) ? name : pseudonymOf(dao, text, tokens);
   }
   const name = nameInSubject(policy, normalizeSubject(policy.provider, text, policy.anonymous));
   if (name !== undefined) return name;

@@ -23,6 +23,8 @@ export interface DaoStatus extends DaoSettings {
   treasury: bigint;
   /** The time of the latest block. */
   now: Date;
+  /** The ballot box that its rules name, if that is not the network's. Whoever made it can decide any secret vote. */
+  foreignBallotBox?: string;
 }
 
 /** An identity of any month, or an account. */
@@ -77,13 +79,14 @@ export async function readSnapshot(dao: DaoContracts, viewer?: Viewer, count = 0
     const proposal = { ...proposalOf(dao, row, creation), ...(viewer && { viewer: viewerOf(dao, row) }) };
     return { proposal, creation, row };
   });
-  const status = statusOf(answer);
+  const status = statusOf(dao, answer);
   const member = memberOf(answer.viewer, status.now);
   const admitted = (name !== undefined || member !== undefined) && isAdmitted(dao, answer.viewer);
   return { status, ...(member && { member }), admitted, loaded, ballotBox: answer.rules.ballotBox };
 }
 
-function statusOf(answer: DaoLens.OverviewStructOutput): DaoStatus {
+function statusOf(dao: DaoContracts, answer: DaoLens.OverviewStructOutput): DaoStatus {
+  const { ballotBox } = answer.rules;
   return {
     members: Number(answer.members),
     everJoined: Number(answer.everJoined),
@@ -92,6 +95,7 @@ function statusOf(answer: DaoLens.OverviewStructOutput): DaoStatus {
     ...votingOf(answer.settings),
     ...fromRules(answer.rules),
     now: dateOf(answer.time),
+    ...(ballotBox !== ZeroAddress && ballotBox !== dao.ballotBox && { foreignBallotBox: ballotBox }),
   };
 }
 

@@ -1,6 +1,7 @@
 import { LoIError } from "../errors";
 import type { Identity } from "../identity/identity";
 import { subjectKind } from "../identity/provider";
+import { normalizeSubject } from "../identity/subject";
 import type { TokenOptions } from "../tokens/request";
 
 /** Who may join a DAO: the identities at `provider` whose subject is `prefix`, a name, then `suffix`. */
@@ -33,6 +34,17 @@ export function nameInSubject(policy: DaoPolicy, subject: string): string | unde
   if (policy.listed) return subject.includes("@") ? subject : undefined;
   const name = subject.slice(policy.prefix.length, subject.length - policy.suffix.length);
   return subject === subjectOf(policy, name) && /^[^@:.]([^@:]*[^@:.])?$/.test(name) ? name : undefined;
+}
+
+/** Whether a member could have this very name. The contract also takes "Bob", and expelling that leaves bob in. */
+export function isMemberName(policy: DaoPolicy, name: string): boolean {
+  if (isPseudonymous(policy)) return /^[0-9a-f]{64}$/.test(name);
+  try {
+    return nameInSubject(policy, normalizeSubject(policy.provider, subjectOf(policy, name), policy.anonymous)) === name;
+  } catch (error) {
+    if (error instanceof LoIError) return false;
+    throw error;
+  }
 }
 
 export function subjectOf({ prefix, suffix }: Pick<DaoPolicy, "prefix" | "suffix">, name: string): string {

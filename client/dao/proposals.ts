@@ -40,6 +40,8 @@ export interface Proposal {
   executedAt?: Date;
   roll: Roll;
   secret: boolean;
+  /** It has expired uncounted, in a DAO whose votes are all secret. See `Dao.relaxSecrecy`. */
+  mayRelaxSecrecy?: true;
   /** How many members must vote for it or abstain. With an open roll it grows as newcomers vote. */
   quorum: number;
   /** How many members have voted. */
@@ -64,7 +66,7 @@ export type Reading = Opened<Content>;
 /** The Governor wants at least one call, so a proposal with none carries this one. */
 export const NO_CALL: Call = { to: ZeroAddress, value: 0n, data: "0x" };
 
-export function isNoCall({ to, value, data }: Call): boolean {
+function isNoCall({ to, value, data }: Call): boolean {
   return to === NO_CALL.to && value === 0n && data === NO_CALL.data;
 }
 
@@ -85,10 +87,12 @@ export function proposalOf(dao: DaoContracts, row: DaoLens.RowStructOutput, crea
     ...(poll.executedAt > 0n && { executedAt: dateOf(poll.executedAt) }),
     roll: poll.openRoll ? "open" : "closed",
     secret: poll.ballotBox !== ZeroAddress,
+    ...(row.mayRelaxSecrecy && { mayRelaxSecrecy: true }),
     quorum: Number(entry.quorum),
     turnout: Number(poll.turnout),
     votes: { for: Number(poll.inFavour), against: Number(poll.against), abstain: Number(poll.abstaining) },
-    calls: creation.calls.filter((call) => !isNoCall(call)).map((call) => ({ ...call })),
+    // Beside others it is shown: it would make a cancellation wait for the execution delay.
+    calls: creation.calls.every(isNoCall) ? [] : creation.calls.map((call) => ({ ...call })),
     description,
     sealed: sealed && { identity: readerIdentity(dao, sealed.month), envelope: sealed.envelope.slice() },
   };

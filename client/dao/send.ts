@@ -133,6 +133,8 @@ function shows(dao: DaoAddresses, log: Log, action: Action): boolean {
     }
     case "tally":
       return has(dao.ballotBox, boxAbi, "ElectionCounted", electionOf(dao, action.proposalId));
+    case "relaxSecrecy":
+      return has(dao.polls, pollsAbi, "RulesChanged", { dao: dao.address });
     case "cancel":
       return atGovernor("ProposalCanceled", { proposalId: action.proposalId });
     case "execute":

@@ -145,6 +145,8 @@ export function transactionFor(dao: DaoAddresses, action: Action): TransactionDa
       const data = boxAbi.encodeFunctionData("tally", [organiser, number, inFavour, against, epoch, shares]);
       return { to: ballotBoxOf(dao), data };
     }
+    case "relaxSecrecy":
+      return { to: pollsOf(dao), data: pollsAbi.encodeFunctionData("relaxSecrecy", [dao.address, action.proposalId]) };
     case "cancel": {
       const { proposalId, account, signature } = action;
       return {

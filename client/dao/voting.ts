@@ -1,24 +1,25 @@
 // Casting and changing a vote, plain or secret, and counting a secret one.
 import { hexlify } from "ethers";
-import type { BallotBox } from "../ballots/box";
 import type { TallyOptions as NodeOptions } from "../ballots/collect";
 import { LoIError } from "../errors";
 import { Network } from "../network";
 import { CHOICES, type Choice } from "./actions";
 import { requireFeature, type DaoContracts } from "./contracts";
 import type { Member } from "./members";
-import { loadBallots } from "./on-demand";
-import { loadProposal, type Loaded } from "./overview";
+import { loadProposal } from "./overview";
 import type { Proposal } from "./proposals";
 import { encodeReason, reasonData } from "./reasons";
+import { openBox, requireOwnPolls } from "./secrecy";
 import { authorOf, send, type Receipt, type Route, type SendOptions } from "./send";
 import { signChange, signSecretVote, signVote } from "./signing";
-import { ballotBoxOf, electionOf, tallyActionOf } from "./transactions";
+import { electionOf, tallyActionOf } from "./transactions";
 import { reasonReaders } from "./votes";
 
 export interface VoteOptions extends SendOptions {
   /** Up to 1,024 bytes, encrypted like the proposal. A secret ballot takes none. */
   reason?: string;
+  /** Refuses to vote in public, whatever the RPC endpoint says of the proposal. A secret `Proposal` implies it. */
+  secret?: boolean;
 }
 
 export interface TallyOptions extends SendOptions, NodeOptions {}
@@ -46,10 +47,13 @@ export async function vote(
 
   if (proposal.secret) {
     if (text) throw new LoIError("secret_proposal", "a secret ballot takes no reason, which would give it away");
-    const secret = await (
-      await openBox(dao, loaded)
-    ).makeBallot(electionOf(dao, proposal.id), memberId, choice, { change });
+    const box = await openBox(dao, loaded);
+    requireOwnPolls(dao);
+    const secret = await box.makeBallot(dao.network, electionOf(dao, proposal.id), memberId, choice, { change });
     return send(dao, await signSecretVote(dao, { ...ballot, ballot: hexlify(secret) }, signer), route);
+  }
+  if (route.secret || (typeof which === "object" && which.secret)) {
+    throw new LoIError("not_secret", "the RPC endpoint says that this proposal's votes are public, so none was cast");
   }
   const envelope = text && dao.mpk.encrypt(reasonReaders(dao, proposal), text, reasonData(dao, proposal.id, memberId));
   const plain = { ...ballot, choice, ...(envelope && { reason: hexlify(envelope) }) };
@@ -80,18 +84,6 @@ function requireVoter(
   throw noVote(
     `only those who were members when it was proposed may vote${dao.polls ? "" : ", with the account that they had then"}`,
   );
-}
-
-/** Whoever made another box may hold its key, and could read the ballots. */
-async function openBox(dao: DaoContracts, { row }: Loaded): Promise<BallotBox> {
-  if (row.poll.ballotBox !== ballotBoxOf(dao)) {
-    throw new LoIError(
-      "wrong_ballot_box",
-      `this vote is held by ${row.poll.ballotBox}, which is not the network's ballot box`,
-    );
-  }
-  const { BallotBox } = await loadBallots();
-  return new BallotBox(dao.provider, row.poll.ballotBox);
 }
 
 export async function tally(

@@ -39,6 +39,10 @@ export const networkFileSchema = openObject({
   factory: addressField.optional(),
   /** The contract that holds secret elections. */
   ballotBox: addressField.optional(),
+  /** The key that secret ballots are encrypted to. It never changes, and an RPC endpoint could give a false one. */
+  ballotKey: hexField(48).optional(),
+  /** The contract in which the factory's DAOs vote. A ballot is made out to it, so it is pinned too. */
+  factoryPolls: addressField.optional(),
   /** The contract that gives each person an account. */
   accounts: addressField.optional(),
   /** Where the web app is, for links to proposals. */

@@ -46,6 +46,9 @@ export class NetworkView {
   readonly factory?: string;
   readonly ballotBox?: string;
   readonly accounts?: string;
+  /** What the network file pins, so that an RPC endpoint cannot have a secret ballot made for itself. */
+  readonly ballotKey?: string;
+  readonly factoryPolls?: string;
   #committee: Committee;
   #registry?: RegistryLocation;
 
@@ -53,11 +56,13 @@ export class NetworkView {
     committee: Committee,
     registry: RegistryLocation | undefined,
     options: NetworkOptions,
-    contracts: Pick<NetworkFile, "factory" | "ballotBox" | "accounts"> = {},
+    file: Pick<NetworkFile, "factory" | "ballotBox" | "accounts" | "ballotKey" | "factoryPolls"> = {},
   ) {
-    this.factory = contracts.factory;
-    this.ballotBox = contracts.ballotBox;
-    this.accounts = contracts.accounts;
+    this.factory = file.factory;
+    this.ballotBox = file.ballotBox;
+    this.accounts = file.accounts;
+    this.ballotKey = file.ballotKey;
+    this.factoryPolls = file.factoryPolls;
     this.mpk = MasterKey.from(committee.commitments[0] ?? "");
     this.options = { timeoutMs: NODE_TIMEOUT_MS, ...options };
     this.#committee = committee;

@@ -29,7 +29,6 @@ abstract contract Admissions is MemberRecords, IdentityTemplate {
 
     /// @inheritdoc ILoIRoster
     function expel(string[] calldata names) external onlyGovernor {
-        uint256 before = possibleVoters();
         for (uint256 i = 0; i < names.length; ++i) {
             bytes32 id = _checkedId(names[i]);
             if (!_mayJoin(id)) revert NotAdmitted(names[i]);
@@ -37,7 +36,8 @@ abstract contract Admissions is MemberRecords, IdentityTemplate {
             if (hasList()) --_listedNow;
             emit Expelled(names[i]);
         }
-        if (possibleVoters() < before) IVoterFloor(msg.sender).requireEnoughVoters();
+        // Also when the count has not fallen: one who had lapsed could have renewed, and now cannot.
+        IVoterFloor(msg.sender).requireEnoughVoters();
     }
 
     /// @inheritdoc ILoIRoster

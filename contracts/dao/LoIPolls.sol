@@ -18,7 +18,8 @@ interface IBallotKey {
 
 /// @title The rules and the votes of DAOs
 /// @notice A governor has no room for this code, so it deploys this contract and keeps its polls here. Clones of one
-/// governor share it. The functions in this file act on the caller's own rules and polls, and so need no other check.
+/// governor share it. The functions in this file that name no DAO act on the caller's own rules and polls, and so need
+/// no other check.
 contract LoIPolls is PollVoting {
     /// @notice What a governor tells of a new proposal.
     /// @param onlyCancels Whether it does nothing but cancel other proposals.
@@ -40,6 +41,8 @@ contract LoIPolls is PollVoting {
     uint256 private constant LEAST_BALLOTS = 3;
 
     mapping(address dao => Rules) private _rules;
+    /// @dev When a DAO last replaced rules that named a ballot box. A new DAO does not pay for this slot.
+    mapping(address dao => uint256 time) private _rulesReplacedAt;
 
     /// @notice A DAO has new rules for its later proposals.
     event RulesChanged(address indexed dao, Rules rules);
@@ -53,6 +56,8 @@ contract LoIPolls is PollVoting {
     error WrongName(string name);
     /// @notice No proposal could pass.
     error TooFewVoters(uint256 possible, uint256 needed);
+    /// @notice `mayRelaxSecrecy` is false for this proposal.
+    error SecrecyStands(uint256 proposalId);
 
     constructor() EIP712("LoIPolls", "1") {}
 
@@ -62,8 +67,17 @@ contract LoIPolls is PollVoting {
         if (rules.executionDelay > MAX_DELAY || (box != address(0) && box.code.length == 0)) revert InvalidRules();
         // Otherwise no proposal could be made, not even one to undo this.
         if (rules.secretOnly) _requireKey(rules.ballotBox);
+        if (address(_rules[msg.sender].ballotBox) != address(0)) _rulesReplacedAt[msg.sender] = block.timestamp;
         _rules[msg.sender] = rules;
         emit RulesChanged(msg.sender, rules);
+    }
+
+    /// @notice Lets a DAO make public proposals again, once one of its secret ones has expired uncounted. Anyone may
+    /// call it. Otherwise a box that no one counts would lock the treasury, as a proposal to leave it is secret too.
+    function relaxSecrecy(address dao, uint256 proposalId) external {
+        if (!mayRelaxSecrecy(dao, proposalId)) revert SecrecyStands(proposalId);
+        _rules[dao].secretOnly = false;
+        emit RulesChanged(dao, _rules[dao]);
     }
 
     /// @notice Starts the poll on a proposal of the caller, and returns the membership's latest nonce.
@@ -118,6 +132,18 @@ contract LoIPolls is PollVoting {
     /// @notice The rules that a DAO's next proposal gets.
     function rulesOf(address dao) external view returns (Rules memory) {
         return _rules[dao];
+    }
+
+    /// @notice Whether every proposal of a DAO must be secret, and this one shows that its box is not counted: it was
+    /// made under the present rules, had enough ballots, has expired, and still has no tally.
+    function mayRelaxSecrecy(address dao, uint256 proposalId) public view returns (bool) {
+        Poll storage poll = _poll(dao, proposalId);
+        Rules storage rules = _rules[dao];
+        if (!rules.secretOnly || address(poll.ballotBox) != address(rules.ballotBox) || poll.canceled) return false;
+        // An old failure must not undo a later vote for secrecy.
+        if (poll.opensAt - poll.votingDelay < _rulesReplacedAt[dao]) return false;
+        Status memory status = statusOf(dao, proposalId);
+        return status.awaitsTally && block.timestamp >= status.expiresAt;
     }
 
     function _makeSecret(Poll storage poll, uint256 proposalId) private {

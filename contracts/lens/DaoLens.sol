@@ -55,6 +55,7 @@ contract DaoLens {
         MemberGovernor.Entry entry;
         PollRecords.Status poll;
         bytes content;
+        bool mayRelaxSecrecy;
         bool mayVote;
         uint32 ballots;
         uint8 support;
@@ -171,6 +172,7 @@ contract DaoLens {
         row.mayVote = viewer.nonce != 0 && dao.isEligible(row.id, viewer.account);
         if (address(polls) == address(0)) return _readFirstGeneration(row, dao, viewer.account);
         row.poll = polls.statusOf(address(dao), row.id);
+        row.mayRelaxSecrecy = row.poll.awaitsTally && polls.mayRelaxSecrecy(address(dao), row.id);
         (row.ballots, row.support) = polls.voteOf(address(dao), row.id, viewer.id);
     }
 

@@ -130,7 +130,7 @@ export class Daos implements JobKind<Submission> {
   async #memberBehind(dao: DaoAddresses, action: Exclude<Action, { type: "found" }>): Promise<string> {
     // Anyone may count and execute, so a proposal has a budget of its own for that.
     if (action.type === "execute") return `proposal/${proposalIdOf(action)}`;
-    if (action.type === "tally") return `proposal/${action.proposalId}`;
+    if (action.type === "tally" || action.type === "relaxSecrecy") return `proposal/${action.proposalId}`;
     if (action.type === "join") return id(action.name);
     return (await LoIMembership__factory.connect(dao.membership, this.provider).memberByAccount(action.account)).id;
   }

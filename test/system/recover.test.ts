@@ -114,7 +114,7 @@ describe("recovering a stranded network", function () {
       open.populateTransaction(1, (await chain.provider.getBlock("latest")).timestamp + 600),
     );
     for (const [i, choice] of (["for", "against", "for"] as const).entries()) {
-      const ballot = await box.makeBallot(election, id(`voter ${i}`), choice);
+      const ballot = await box.makeBallot(first, election, id(`voter ${i}`), choice);
       await sendTransaction(organiser, cast.populateTransaction(1, id(`voter ${i}`), ballot));
     }
 

@@ -28,7 +28,7 @@ describe("a secret election that spans a resharing", () => {
     const contract = LoIBallotBox__factory.connect(box.address, organiser);
     const id = { organiser: organiser.address, number: 1n };
     const vote = async (name: string, choice: Choice, change = false) => {
-      const ballot = await box.makeBallot(id, hash(name), choice, { change });
+      const ballot = await box.makeBallot(network, id, hash(name), choice, { change });
       await sendTransaction(organiser, contract.cast.populateTransaction(1, hash(name), ballot));
     };
 

@@ -9,14 +9,18 @@ const HOUR = 3600;
 
 describe("loi dao tally", () => {
   let chain: TestChain, net: TestNetwork, env;
-  before(async () => {
-    chain = await testChain();
-    net = await testNetwork({ chain, deployBox: deployBallotBox });
+  async function staff(rules = {}) {
     const options = { name: "Staff", policy: presets.domain({ domain: "oldcrypto.com" }), votingPeriod: HOUR };
-    const { dao } = await Dao.deploy(net.network, chain.wallet(0), options);
+    const { dao } = await Dao.deploy(net.network, chain.wallet(0), { ...options, ...rules });
     const members = [5, 6, 7].map((i) => dao.withSigner(chain.wallet(i)));
     for (const [i, name] of ["alice", "bob", "carol"].entries())
       await members[i].join(await net.token(`${name}@oldcrypto.com`));
+    return { dao, members };
+  }
+  before(async () => {
+    chain = await testChain();
+    net = await testNetwork({ chain, deployBox: deployBallotBox });
+    const { dao, members } = await staff();
     for (const secret of [true, true, false]) await members[0].propose({ title: "A question", secret });
     for (const [i, choice] of (["for", "against", "for"] as const).entries()) await members[i].vote(1, choice);
     await members[0].vote(2, "for");
@@ -46,5 +50,19 @@ describe("loi dao tally", () => {
     expect([few.status, open.status]).to.deep.equal([1, 1]);
     expect(few.stderr).to.include("fewer than three ballots");
     expect(open.stderr).to.include("votes are public");
+  });
+
+  it("offers a way out to a DAO whose votes are all secret and no longer counted", async () => {
+    const { dao, members } = await staff({ allSecret: true });
+    await members[0].propose({ title: "A question" });
+    for (const member of members) await member.vote(1, "for");
+    await Promise.all(net.nodes.map((node) => node.stop()));
+    await chain.skip(HOUR + 1);
+    const run = (...args: string[]) => tally("1", "--dao", dao.address, ...args);
+    expect((await run()).stderr).to.match(/if it is still not counted at .*--relax-secrecy/);
+    await chain.skip(30 * 24 * HOUR);
+    expect((await run()).stderr).to.match(/has expired uncounted.*--relax-secrecy/);
+    expect(await run("--relax-secrecy")).to.include({ status: 0 });
+    expect((await dao.status()).allSecret).to.equal(false);
   });
 });

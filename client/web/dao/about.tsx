@@ -38,6 +38,12 @@ export function About({ view: { dao, status, href, member } }: { view: DaoView }
           "Who can read": readersInWords(dao),
         }}
       />
+      {status.foreignBallotBox && (
+        <Notice tone="warning">
+          Its secret votes go to a ballot box that is not this network's. Whoever made that box could decide them, and
+          so spend the treasury.
+        </Notice>
+      )}
       {dao.lacks.length > 0 && (
         <Notice tone="neutral">
           <p>

@@ -67,9 +67,10 @@ export async function openNetwork(flags: NetworkFlags): Promise<OpenNetwork> {
   const [mpk, provider] = await Promise.all([masterKeyOf(flags), openChain(file)]);
   let opened: Promise<Network> | undefined;
   const nodes = (): Promise<Network> => (opened ??= Network.from(file));
-  const { factory, ballotBox, accounts } = file;
+  const { factory, ballotBox, accounts, ballotKey, factoryPolls } = file;
   const registry = file.registry === undefined ? undefined : { provider, address: parseAddress(file.registry) };
-  const network = { mpk, registry, factory, ballotBox, accounts, providers: async () => (await nodes()).providers() };
+  const providers: DaoNetwork["providers"] = async () => (await nodes()).providers();
+  const network = { mpk, registry, factory, ballotBox, accounts, ballotKey, factoryPolls, providers };
   return { network, nodes, mpk, file, provider };
 }
 
@@ -80,7 +81,7 @@ export async function openDao(flags: DaoFlags): Promise<OpenDao> {
   return { ...opened, dao: await Dao.connect(opened.network, address, opened.provider) };
 }
 
-/** The same DAO, able to count a secret vote. */
+/** The same DAO, able to ask the nodes for a secret vote's count, or for its key. */
 export async function withNodes({ dao, nodes, provider }: OpenDao): Promise<Dao> {
   return Dao.connect(await nodes(), dao.address, provider);
 }

@@ -41,6 +41,10 @@ export function defineStatus(command: Command): void {
       ...(file.app ? [["page", linkTo(file.app, dao)]] : []),
     ]);
     noteWhatItLacks(dao);
+    if (status.foreignBallotBox) {
+      const danger = "whoever made that box could decide them, and so spend the treasury";
+      note(`its secret votes go to ${status.foreignBallotBox}, which is not the network file's ballot box; ${danger}`);
+    }
   });
 }
 

@@ -11,6 +11,12 @@ function choiceOf(text: string): Choice {
   return choice;
 }
 
+interface VoteFlags extends MemberFlags {
+  change?: boolean;
+  reason?: string;
+  secret?: boolean;
+}
+
 export function defineVote(command: Command): void {
   withExamples(command, "loi dao vote 3 for", 'loi dao vote 3 against --change --reason "The price has gone up"');
   addMemberOptions(command)
@@ -18,12 +24,16 @@ export function defineVote(command: Command): void {
     .argument("<choice>", "for, against or abstain; it is public unless the proposal is secret", choiceOf)
     .option("--change", "replace your earlier vote and its reason")
     .option("--reason <text>", "why; it is encrypted like the proposal")
-    .action(async (number: number, choice: Choice, flags: MemberFlags & { change?: boolean; reason?: string }) => {
-      const { dao, options } = await asMember(await openDao(flags), flags);
-      const proposal = await dao.proposal(number);
+    .option("--secret", "refuse to vote unless the ballot is secret")
+    .action(async (number: number, choice: Choice, flags: VoteFlags) => {
+      const opened = await openDao(flags);
+      const proposal = await opened.dao.proposal(number);
+      if (proposal.secret && opened.file.ballotKey === undefined) opened.dao = await withNodes(opened);
+      const { dao, options } = await asMember(opened, flags);
       const receipt = await dao[flags.change ? "changeVote" : "vote"](proposal, choice, {
         ...options,
         reason: flags.reason,
+        secret: flags.secret,
       });
       const done = `${flags.change ? "changed the vote" : "voted"} on proposal ${number}`;
       report(flags, proposal.secret ? `${done}, in secret` : `${done}: ${choice}`, receipt);

@@ -1,6 +1,9 @@
 import { expect } from "chai";
 import { Dao, presets } from "../../../client/dao";
 import { defaultRoll } from "../../../client/dao/deploy-options";
+import { meaningOf } from "../../../client/dao/meaning";
+import { NO_CALL } from "../../../client/dao/proposals";
+import { governorAbi, membershipAbi } from "../../../client/dao/transactions";
 import { Identity } from "../../../client/identity/identity";
 import { rejects } from "../../support/errors";
 import { mpk, tokenFor } from "../../support/keys";
@@ -167,6 +170,48 @@ describe("running a DAO", () => {
     expect(await texts(dao, veto)).to.deep.equal([`Cancels proposal ${passed}`]);
     await dao.execute(veto, paid);
     await rejects(dao.execute(passed, paid), "not_executable", /canceled/);
+  });
+
+  it("takes no decoy for a cancellation or an expulsion", async () => {
+    const { id } = await as("alice").propose({ title: "The target" }, world.paid);
+    const call = (to: string, abi, name: string, ...values) => ({
+      to,
+      value: 0n,
+      data: abi.encodeFunctionData(name, values),
+    });
+    const cancel = (account = dao.address, signature = "0x") =>
+      call(dao.address, governorAbi, "cancelProposal", id, account, signature);
+    const expel = (...names: string[]) => call(dao.membership, membershipAbi, "expel", names);
+    const names = ["Bob", "bob ", "bob\u200b", "bob@oldcrypto.com, carol"];
+    const decoys = [
+      cancel(anyAddress()),
+      cancel(dao.address, "0x00"),
+      expel(),
+      ...names.map((name) => expel("carol", name)),
+    ];
+    const kinds = (await dao.describe({ calls: [cancel(), expel("bob"), ...decoys] })).map(({ kind }) => kind);
+    expect(kinds).to.deep.equal(["governance", "governance", ...decoys.map(() => "unknown")]);
+
+    // A call that does nothing still makes a cancellation wait for the delay.
+    const { number } = await as("alice").propose({ title: "Stop", calls: [cancel(), NO_CALL] }, world.paid);
+    const slowed = await dao.describe(await dao.proposal(number));
+    expect(slowed).to.have.length(2);
+    expect(slowed[0].warning).to.contain("may come too late");
+    expect((await dao.describe({ calls: [cancel()] }))[0].warning).not.to.contain("too late");
+  });
+
+  it("reads no later function into a call to a DAO of the first release", () => {
+    const data = governorAbi.encodeFunctionData("cancelProposal", [1, dao.address, "0x"]);
+    const expel = membershipAbi.encodeFunctionData("expel", [["bob"]]);
+    const calls = [
+      { to: dao.address, value: 0n, data },
+      { to: dao.membership, value: 0n, data: expel },
+    ];
+    const acts = (polls?: string) => calls.map((call) => meaningOf({ ...dao, polls }, call).act);
+    expect([acts(anyAddress()), acts()]).to.deep.equal([
+      ["cancel", "expel"],
+      ["unknown", "unknown"],
+    ]);
   });
 
   it("expels and readmits", async () => {

@@ -83,19 +83,45 @@ describe("expelling, readmitting and lists", () => {
     expect([await dao.membership.possibleVoters(), await dao.governor.votingPeriod()]).to.deep.equal([0, DAY]);
   });
 
-  it("expels one who has lapsed, which changes no count", async () => {
+  it("expels one who has lapsed only once enough others are live", async () => {
     const dao = await found(
       factory,
       { alice, bob },
       { policy: { validityMonths: 1 }, settings: { votingPeriod: 30 * DAY } },
     );
-    await dao.enact([alice], expel(dao, "bob"));
+    const proposal = await dao.propose(alice, expel(dao, "bob"));
+    await proposal.vote(alice);
+    await mineAt(Number((await proposal.status()).executableAt));
+    await refused(proposal.execute(), "TooFewVoters");
+    await dao.join("alice", alice);
+    await proposal.execute();
     const { expiresAt } = await dao.membership.memberByAccount(bob);
     expect([await standings(dao, "bob"), await dao.membership.liveCount(), expiresAt]).to.deep.equal([
       [EXPELLED],
-      0n,
+      1n,
       BigInt(MARCH.add(1).start / 1000 + DAY),
     ]);
+  });
+
+  it("does not lock three who need three votes by expelling the one who has lapsed", async () => {
+    const settings = { minimumVotes: 3, votingPeriod: 30 * DAY };
+    const dao = await found(factory, { alice, bob, carol }, { policy: { validityMonths: 1 }, settings });
+    const proposal = await dao.propose(alice, expel(dao, "carol"));
+    for (const voter of [alice, bob, carol]) await proposal.vote(voter);
+    await mineAt(Number((await proposal.status()).executableAt));
+    await dao.join("alice", alice);
+    await dao.join("bob", bob);
+    await refused(proposal.execute(), "TooFewVoters");
+  });
+
+  it("takes off the list one who never joined, and counts others who have not", async () => {
+    const dao = await found(factory, { [ALICE]: alice }, { list: [ALICE, BOB, CAROL] });
+    await dao.enact(
+      [alice],
+      callOf(dao.governor, "setSettings", { ...charterOf().settings, minimumVotes: 2 }),
+      expel(dao, CAROL),
+    );
+    expect([await dao.membership.possibleVoters(), await dao.membership.liveCount()]).to.deep.equal([2n, 1n]);
   });
 
   for (const kind of ["a clone", "a DAO with no factory"]) {

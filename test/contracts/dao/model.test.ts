@@ -205,7 +205,7 @@ describe("a DAO against a plain model", () => {
       }
       await both.compare(0);
     });
-    await fc.assert(property, { seed: 128, numRuns: 4, endOnFailure: true, unbiased: true });
+    await fc.assert(property, { seed: 321, numRuns: 4, endOnFailure: true, unbiased: true });
 
     const taken = ["join", "renewal", "move", "return", "vote", "late vote", "change", "pay", "expel", "admit"];
     expect([...seen]).to.include.members([

@@ -111,7 +111,7 @@ export class Model {
       if (!this.expelled.delete(name)) return "AlreadyAdmitted";
     } else {
       if (this.expelled.has(name)) return "NotAdmitted";
-      if (this.live().includes(name) && this.live().length <= this.terms.minimumVotes) return "TooFewVoters";
+      if (this.live().filter((each) => each !== name).length < this.terms.minimumVotes) return "TooFewVoters";
       this.expelled.add(name);
       this.months.delete(name);
     }

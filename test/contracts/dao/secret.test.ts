@@ -184,6 +184,45 @@ describe("a secret proposal", () => {
       await refused(each.vote(bob), "SecretProposal");
   });
 
+  describe("that expires uncounted where it is the only kind", () => {
+    const relax = ({ id }) => dao.polls.connect(spare).relaxSecrecy(dao.address, id);
+    const expiry = async (proposal) => Number((await proposal.status()).expiresAt);
+    const demandSecrecy = () => dao.enact([alice, bob], secretOnly(dao, made.box.target));
+
+    it("lets anyone make secrecy optional, but not undo a later vote for it", async () => {
+      await demandSecrecy();
+      const [proposal, second] = [await withBallots(), await withBallots()];
+      const [executionDelay, openRoll] = await dao.polls.rulesOf(dao.address);
+      await mineAt((await expiry(proposal)) - 1);
+      expect(await dao.polls.mayRelaxSecrecy(dao.address, proposal.id)).to.equal(false);
+      await mineAt(await expiry(proposal));
+      expect(await dao.polls.mayRelaxSecrecy(dao.address, proposal.id)).to.equal(true);
+      await relax(proposal);
+      expect([...(await dao.polls.rulesOf(dao.address))]).to.deep.equal([
+        executionDelay,
+        openRoll,
+        false,
+        made.box.target,
+      ]);
+      await refused(relax(proposal), "SecrecyStands");
+      await demandSecrecy();
+      for (const each of [proposal, second]) await refused(relax(each), "SecrecyStands");
+    });
+
+    it("does nothing with too few ballots, a late tally or a cancellation", async () => {
+      await demandSecrecy();
+      const [few, late, canceled] = [await withBallots({ alice, bob }), await withBallots(), await withBallots()];
+      const stop = await dao.propose(alice, callOf(dao.governor, "cancelProposal", canceled.id, dao.address, "0x"));
+      for (const [name, signer] of Object.entries({ alice, bob, carol })) await cast(stop, name, signer);
+      await mineAt(Number((await stop.status()).closesAt) + 1);
+      await tally(stop);
+      await stop.execute();
+      await mineAt(await expiry(stop));
+      await tally(late);
+      for (const each of [few, late, canceled, stop, { id: 1 }]) await refused(relax(each), "SecrecyStands");
+    });
+  });
+
   it("needs a ballot box that has its key", async () => {
     for (const ballotBox of [ethers.ZeroAddress, (await keylessBox()).box.target]) {
       const other = await found(factory, { alice }, { rules: { ballotBox } });

@@ -37,7 +37,7 @@ describe("counting a secret election with the nodes", () => {
     await send("open", id.number, (await chain.provider.getBlock("latest")).timestamp + HOUR);
     for (const [i, choice] of choices.entries()) {
       const voter = [alice, bob, carol][i];
-      await send("cast", id.number, voter, await box.makeBallot(id, voter, choice));
+      await send("cast", id.number, voter, await box.makeBallot(net.network, id, voter, choice));
     }
     return id;
   }
@@ -68,8 +68,8 @@ describe("counting a secret election with the nodes", () => {
     await mine(9);
     const elsewhere = new BallotBox(chain.provider, box.address.toLowerCase());
     const [change, late] = [
-      await elsewhere.makeBallot(id, bob, "for", { change: true }),
-      await box.makeBallot(id, bob, "abstain", { change: true }),
+      await elsewhere.makeBallot(net.network, id, bob, "for", { change: true }),
+      await box.makeBallot(net.network, id, bob, "abstain", { change: true }),
     ];
     await send("cast", id.number, bob, change);
     await rejects(send("cast", id.number, bob, late), "stale_ballot");
@@ -86,17 +86,20 @@ describe("counting a secret election with the nodes", () => {
 
   it("says why a ballot cannot be made", async () => {
     const id = await hold("for");
-    await rejects(box.makeBallot(id, alice, "against"), "already_voted");
-    await rejects(box.makeBallot(id, bob, "against", { change: true }), "not_voted");
-    await rejects(box.makeBallot(id, bob, "toString" as any), "invalid_choice");
-    await rejects(box.makeBallot(id, "0xb0b0", "for"), "invalid_encoding", /32 bytes/);
-    await rejects(box.makeBallot({ ...id, number: 999n }, bob, "for"), "no_such_election");
+    await rejects(box.makeBallot(net.network, id, alice, "against"), "already_voted");
+    await rejects(box.makeBallot(net.network, id, bob, "against", { change: true }), "not_voted");
+    await rejects(box.makeBallot(net.network, id, bob, "toString" as any), "invalid_choice");
+    await rejects(box.makeBallot(net.network, id, "0xb0b0", "for"), "invalid_encoding", /32 bytes/);
+    await rejects(box.makeBallot(net.network, { ...id, number: 999n }, bob, "for"), "no_such_election");
     for (const number of [-1n, 2n ** 256n]) await rejects(box.election({ ...id, number }), "invalid_request");
     await rejects(box.hasVoted({ ...id, organiser: "dao.eth" }, bob), "invalid_address");
     await rejects(send("open", id.number, 2 ** 40), "election_exists");
-    await rejects(new BallotBox(chain.provider, net.file.registry).makeBallot(id, bob, "for"), "not_a_ballot_box");
+    await rejects(
+      new BallotBox(chain.provider, net.file.registry).makeBallot(net.network, id, bob, "for"),
+      "not_a_ballot_box",
+    );
     const keyless = new BallotBox(chain.provider, await deployBallotBox(chain.wallet(0), net.file.registry));
-    await rejects(keyless.makeBallot(id, bob, "for"), "no_ballot_key");
+    await rejects(keyless.makeBallot(net.network, id, bob, "for"), "no_ballot_key");
   });
 
   it("gives no share while the election is open, or its end is not final", async () => {

@@ -25,6 +25,7 @@ export function Outcome(props: ProposalProps): VNode | null {
     return (
       <Card title={state === "defeated" ? "Why it did not pass" : "Why it has no effect"}>
         <p>{failure}</p>
+        <RelaxSecrecy {...props} />
       </Card>
     );
   }
@@ -62,6 +63,31 @@ function Count({ view, proposal }: ProposalProps): VNode {
         <Sending view={view} action={action} />
       )}
     </Card>
+  );
+}
+
+/** A DAO whose votes are all secret can decide nothing while they are not counted. */
+function RelaxSecrecy({ view, proposal }: ProposalProps): VNode | null {
+  const action = useAction();
+  const [done, setDone] = useState(false);
+  const relax = (): void =>
+    action.run(async () => {
+      await transact(view, (dao, options) => dao.relaxSecrecy(proposal, options));
+      setDone(true);
+    });
+  if (done) return <Notice tone="neutral">New proposals can now have public votes.</Notice>;
+  if (!proposal.mayRelaxSecrecy) return null;
+  return (
+    <>
+      <p class="muted">
+        Every vote here is secret, so nothing can pass while ballots are not counted. Anyone can now allow public votes
+        on new proposals. Ballots that were cast stay sealed, and a proposal can make every vote secret again.
+      </p>
+      <Button busy={action.busy} onClick={relax}>
+        Allow public votes
+      </Button>
+      <Sending view={view} action={action} />
+    </>
   );
 }
 
