@@ -4,7 +4,9 @@ import { LoIBallotBox__factory } from "../../client/abi/factories/contracts/ball
 import { BallotBox, type Choice } from "../../client/ballots";
 import { sendTransaction } from "../../client/chain";
 import { useFastCurve } from "../../client/crypto/fast";
+import { toHex } from "../../client/encoding/bytes";
 import { Network } from "../../client/network";
+import { readBallotKey } from "../../client/network/ballot-keys";
 import { testRegistry } from "../nodes/dkg/support";
 import { testChain } from "../support/chain";
 
@@ -24,11 +26,12 @@ describe("a secret election that spans a resharing", () => {
     const net = await testRegistry(chain, 2, 2, { dealt: true, box: true, servers: 4 });
     const network = await Network.connect(chain.provider, net.registry);
     const box = new BallotBox(chain.provider, net.ballotBox);
+    const ballotKey = toHex(await readBallotKey(chain.provider, net.ballotBox));
     const organiser = chain.wallet(9);
     const contract = LoIBallotBox__factory.connect(box.address, organiser);
     const id = { organiser: organiser.address, number: 1n };
     const vote = async (name: string, choice: Choice, change = false) => {
-      const ballot = await box.makeBallot(network, id, hash(name), choice, { change });
+      const ballot = await box.makeBallot({ ballotKey }, id, hash(name), choice, { change });
       await sendTransaction(organiser, contract.cast.populateTransaction(1, hash(name), ballot));
     };
 
