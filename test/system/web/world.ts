@@ -6,7 +6,7 @@ import { deployBallotBox } from "../../../client/ballots";
 import { Dao, deployFactory, memberRecipe, presets } from "../../../client/dao";
 import { Month } from "../../../client/identity/month";
 import { deployNames } from "../../../client/names";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { createLogger } from "../../../nodes/common/log";
 import { STAND_INS } from "../../../nodes/dev/stand-ins";
 import { startWeb } from "../../../nodes/web/server";
