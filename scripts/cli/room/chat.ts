@@ -4,7 +4,7 @@ import { messageOf } from "../../../client/errors";
 import type { RoomMessage } from "../../../client/rooms";
 import { note, print, usageError } from "../support/output";
 import { answer, find, isShown, save, say } from "./actions";
-import { adviceOn, type Opened } from "./open";
+import { noteMissing, type Opened } from "./open";
 import { messageText, resultText, shortId } from "./show";
 
 const HELP = `/reply ID TEXT             answer a message
@@ -32,7 +32,7 @@ async function showEarlier(opened: Opened): Promise<void> {
   const { loadedSince } = room;
   note(loadedSince ? `— back to ${loadedSince.toISOString().slice(0, 10)} —` : "— from the start —");
   printHistory(opened, messages);
-  adviceOn(room).forEach(note);
+  noteMissing(room);
 }
 
 async function obey(opened: Opened, line: string): Promise<unknown> {
@@ -63,12 +63,17 @@ async function obey(opened: Opened, line: string): Promise<unknown> {
   }
 }
 
+function clearRow(): void {
+  cursorTo(process.stdout, 0);
+  clearLine(process.stdout, 0);
+}
+
 export async function chat(opened: Opened): Promise<void> {
   const { room } = opened;
   const { stdin, stdout } = process;
   const terminal = Boolean(stdin.isTTY && stdout.isTTY);
   note(`This is ${opened.title}. Times are in UTC. /help lists the commands.`);
-  adviceOn(room).forEach(note);
+  noteMissing(room);
   printHistory(opened, room.messages);
 
   const lines = createInterface({ input: stdin, output: terminal ? stdout : undefined, terminal, prompt: "> " });
@@ -98,13 +103,14 @@ export async function chat(opened: Opened): Promise<void> {
       atPrompt = true;
       const next = await typed.next();
       atPrompt = false;
+      // Lines that were pasted or typed ahead leave a prompt with nothing after it.
+      if (terminal) clearRow();
       if (next.done || next.value.trim() === "/quit") break;
       await obey(opened, next.value).catch((error: unknown) => {
         if (!terminal) throw error;
         note(`error: ${messageOf(error)}`);
       });
     }
-    if (terminal) (cursorTo(stdout, 0), clearLine(stdout, 0));
   } finally {
     lines.close();
   }

@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { messageOf } from "../../../client/errors";
+import type { Month } from "../../../client/identity/month";
 import { newRoomKey, POLL_CAVEAT, type RoomMessage } from "../../../client/rooms";
 import { MAX_TEXT_BYTES } from "../../../client/rooms/content";
 import { MAX_PAGE } from "../../../client/rooms/room";
@@ -8,11 +9,11 @@ import { collect } from "../fs/hosts";
 import { withExamples, withExamplesUnder } from "../support/examples";
 import { note, print, printJson } from "../support/output";
 import { stopRequested } from "../support/service";
-import { integer } from "../support/values";
+import { integer, month } from "../support/values";
 import { answer, find, isShown, save, say, type Saying } from "./actions";
 import { chat, printHistory } from "./chat";
 import { addRoomOptions, type RoomFlags } from "./flags";
-import { adviceOn, withRoom, type Opened } from "./open";
+import { noteMissing, withRoom, type Opened } from "./open";
 import { resultText, shortId } from "./show";
 
 /** A new message only needs to know the one before it. */
@@ -43,22 +44,29 @@ async function follow(opened: Opened, { json }: RoomFlags): Promise<void> {
   await stopped;
 }
 
-async function read(flags: RoomFlags & { limit: number; follow?: boolean }): Promise<void> {
-  const { limit } = flags;
+async function read(flags: RoomFlags & { limit: number; since?: Month; follow?: boolean }): Promise<void> {
+  const { limit, since } = flags;
   await withRoom(flags, Math.min(limit, MAX_PAGE), async (opened) => {
     const { room } = opened;
     const shown = (): RoomMessage[] => room.messages.filter((message) => isShown(opened, message));
-    // A room does not know when it began, so a quiet stretch ends the search.
+    // A room does not know when it began, so without --since a quiet stretch ends the search.
     let isQuiet = room.messages.length === 0;
-    while (shown().length < limit && room.loadedSince && !isQuiet)
+    while (
+      shown().length < limit &&
+      room.loadedSince &&
+      (since ? room.loadedSince.getTime() > since.start : !isQuiet)
+    ) {
       isQuiet = (await room.earlier(MAX_PAGE)).length === 0;
-    adviceOn(room).forEach(note);
+    }
+    noteMissing(room);
     if (flags.follow) return follow(opened, flags);
     const [messages, { loadedSince, missingTokens }] = [shown().slice(-limit), room];
     if (flags.json) return printJson({ messages, loadedSince, missingTokens });
     printHistory(opened, messages);
     if (messages.length === 0)
-      note(`no messages${loadedSince ? ` since ${loadedSince.toISOString().slice(0, 10)}` : ""}`);
+      note(
+        `no messages${loadedSince ? ` since ${loadedSince.toISOString().slice(0, 10)}; --since looks further` : ""}`,
+      );
   });
 }
 
@@ -86,6 +94,7 @@ export function defineCommands(command: Command): void {
     });
   reporting("read", "print the latest messages, oldest first")
     .option("--limit <count>", "how many", integer("--limit", 1, 100_000), 50)
+    .option("--since <month>", "look back at least to this month, such as 2026-03, past quiet stretches", month)
     .option("-f, --follow", "go on printing new ones; with --json, one to a line")
     .action(read);
   inRoom("delete <id>", "delete one of your messages").action((id: string, flags: RoomFlags) =>

@@ -132,14 +132,15 @@ function openerFor(flags: RoomFlags): Opener {
   return flags.inbox || flags.to !== undefined ? inbox : ofDao;
 }
 
-/** How to read what was left out, one line for each month. */
-export function adviceOn(room: Room): string[] {
-  return room.missingTokens.map((identity) => {
-    const month = identity.month.describe();
-    return identity.provider === "contract"
-      ? `only live members can read the messages of ${month}`
-      : `to read the messages of ${month}, if there are any, run ${tokenCommandFor(identity)}`;
-  });
+function howToGet(identity: Identity): string {
+  return identity.provider === "contract" ? "only live members get it" : `run ${tokenCommandFor(identity)}`;
+}
+
+/** Says which months were left out, and how to read the latest of them. */
+export function noteMissing({ missingTokens }: Room): void {
+  const [latest] = missingTokens;
+  const months = missingTokens.map(({ month }) => String(month)).join(", ");
+  if (latest) note(`not read, for lack of a token: ${months}; ${howToGet(latest)}`);
 }
 
 export async function withRoom(
@@ -153,8 +154,9 @@ export async function withRoom(
   await withHosts(hostUrls(flags), flags, async (hosts) => {
     const opened = await open({ hosts, mpk, history }, flags);
     const { room } = opened;
-    const isLocked = room.missingTokens[0]?.month.since(Month.of()) === 0;
-    const locked = isLocked ? new LoIError("token_needed", adviceOn(room)[0] ?? "") : undefined;
+    const needed = room.missingTokens.find(({ month }) => month.since(Month.of()) === 0);
+    const locked =
+      needed && new LoIError("token_needed", `this room needs the token of ${needed.describe()}; ${howToGet(needed)}`);
     if (locked && room.messages.length === 0) throw locked;
     await task({ ...opened, hosts, cannotWrite: opened.cannotWrite ?? locked }).finally(() => room.close());
   });
