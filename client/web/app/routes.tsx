@@ -1,5 +1,6 @@
 import type { VNode } from "preact";
 import { NotFoundPage } from "../pages/not-found";
+import { MessagesPage } from "../rooms";
 import { lazy } from "./lazy";
 import { withPhoneNumbers } from "./phones";
 import type { Route } from "./route";
@@ -26,6 +27,8 @@ export function pageFor(route: Route): VNode {
       return <CreatePage />;
     case "dao":
       return <DaoPage route={route} />;
+    case "messages":
+      return <MessagesPage section={route.path[1]} />;
     case "wallet":
       return <WalletPage />;
     case "tools":

@@ -13,6 +13,7 @@ import { pageFor } from "./routes";
 
 const SECTIONS: { label: string; icon: IconName; href: string; roots: string[]; needs?: keyof NetworkFile }[] = [
   { label: "DAOs", icon: "people", href: "#/", roots: ["", "dao", "new"] },
+  { label: "Messages", icon: "mail", href: "#/messages", roots: ["messages"], needs: "hosts" },
   { label: "Wallet", icon: "wallet", href: "#/wallet", roots: ["wallet"], needs: "accounts" },
   { label: "Tools", icon: "lock", href: "#/tools", roots: ["tools"] },
   { label: "Profile", icon: "person", href: "#/profile", roots: ["profile"], needs: "names" },

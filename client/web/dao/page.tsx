@@ -8,6 +8,7 @@ import { withPhoneNumbers } from "../app/phones";
 import type { Route } from "../app/route";
 import { wakePhone } from "../calls";
 import { NotFoundPage } from "../pages/not-found";
+import { DaoRoom } from "../rooms";
 import { CopyButton } from "../ui/button";
 import { Await, ErrorNotice } from "../ui/feedback";
 import { Icon } from "../ui/icon";
@@ -26,6 +27,7 @@ const ProposePage = lazy(async () => (await withPhoneNumbers(import("./propose/p
 
 const TABS = [
   { path: "", label: "Proposals", Content: Proposals },
+  { path: "/room", label: "Room", Content: DaoRoom },
   { path: "/members", label: "Members", Content: lazy(async () => (await import("./members")).Members) },
   { path: "/treasury", label: "Treasury", Content: lazy(async () => (await import("./treasury")).TreasuryTab) },
 ];
@@ -76,7 +78,8 @@ function Section({ route, ...props }: { view: DaoView; route: Route }): VNode {
   if (section === "propose") return <ProposePage view={view} query={route.query} />;
   if (section === "proposals" && /^\d{1,9}$/.test(number))
     return <ProposalPage key={number} view={view} number={Number(number)} />;
-  const tab = TABS.find(({ path }) => path === (section ? `/${section}` : ""));
+  const offered = TABS.filter(({ Content }) => Content !== DaoRoom || view.app.file.hosts?.length);
+  const tab = offered.find(({ path }) => path === (section ? `/${section}` : ""));
   if (!tab) return <NotFoundPage />;
 
   const actions = (
@@ -90,7 +93,7 @@ function Section({ route, ...props }: { view: DaoView; route: Route }): VNode {
       )}
     </>
   );
-  const tabs = TABS.map(({ path, label }) => ({ href: href + path, label, current: path === tab.path }));
+  const tabs = offered.map(({ path, label }) => ({ href: href + path, label, current: path === tab.path }));
   return (
     <Page title={dao.name} lead={whoMayJoin(dao.policy)} actions={actions}>
       <div class={isActive(view) ? "columns dao" : "columns dao joining"}>

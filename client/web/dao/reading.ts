@@ -55,8 +55,8 @@ async function readerToken(view: DaoView, identity: Identity, clicked: boolean):
 }
 
 /** For the library's functions that read names and payees. Without a token they show less, so a refusal is no error. */
-export function readerTokens(view: DaoView): ReaderTokens {
-  return (identity) => readerToken(view, identity, false).catch(() => undefined);
+export function readerTokens(view: DaoView, clicked: boolean = false): ReaderTokens {
+  return (identity) => readerToken(view, identity, clicked).catch(() => undefined);
 }
 
 /** Changes whenever the visitor may be able to read more. */

@@ -2,6 +2,7 @@ import type { Proposal, Reading } from "league-of-identity";
 import type { VNode } from "preact";
 import { useLoad } from "../../app/hooks";
 import { ProposalFiles } from "../../attachments";
+import { Thread } from "../../rooms";
 import { CopyButton } from "../../ui/button";
 import { Await } from "../../ui/feedback";
 import { Markdown } from "../../ui/markdown";
@@ -84,6 +85,7 @@ function Details({ view, proposal }: ProposalProps): VNode {
           <Result view={view} proposal={proposal} />
         </div>
         <div class="stack">
+          {Boolean(view.app.file.hosts?.length) && <Thread view={view} proposal={proposal} />}
           <Voters view={view} proposal={proposal} />
         </div>
       </div>
