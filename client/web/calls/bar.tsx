@@ -8,7 +8,7 @@ import { Button } from "../ui/button";
 import { ErrorNotice } from "../ui/feedback";
 import "./calls.css";
 import { desk } from "./desk";
-import { connect } from "./hosts";
+import { connect } from "../rooms/hosts";
 import { openMedia } from "./media";
 import { ring } from "./ring";
 

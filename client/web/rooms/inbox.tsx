@@ -12,8 +12,9 @@ import { Await, ErrorNotice, Notice, Progress } from "../ui/feedback";
 import { Form, Select, TextField } from "../ui/fields";
 import { moment } from "../ui/format";
 import { Card } from "../ui/page";
-import { connect, voiceOf } from "./access";
+import { voiceOf } from "./access";
 import { Conversation, Earlier, LeftOut } from "./conversation";
+import { connect } from "./hosts";
 import { summaryOf } from "./names";
 import { useRoom, type OpenRoom } from "./use-room";
 

@@ -8,8 +8,9 @@ import { Button, CopyButton } from "../ui/button";
 import { Await, Progress } from "../ui/feedback";
 import { Checkbox, Form, TextField } from "../ui/fields";
 import { Card } from "../ui/page";
-import { connect, voiceOf } from "./access";
+import { voiceOf } from "./access";
 import { Conversation } from "./conversation";
+import { connect } from "./hosts";
 import { savedKeysSchema, type SavedRoom } from "./saved-keys";
 import { useRoom } from "./use-room";
 

@@ -5,7 +5,7 @@ import { knownDaos } from "../dao/known";
 import { daoIn, openDao } from "../dao/open";
 import { Visit } from "../dao/visit";
 
-/** The phone rings on every page, so a host that serves only members is shown the DAO in view, or else the latest. */
+/** For any page: a host that serves only members is shown the DAO in view, or else the latest. */
 export function connect(app: App): Hosts {
   return new Hosts(app.file.hosts, {
     async member() {
