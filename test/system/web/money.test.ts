@@ -5,7 +5,7 @@ import { GiftNft__factory } from "../../../client/abi";
 import { Account, Accounts, deployAccounts } from "../../../client/accounts";
 import { Dao, presets } from "../../../client/dao";
 import { Month } from "../../../client/identity/month";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { startWeb } from "../../../nodes/web/server";
 import { deploy, deployAsset, startAccountRelayer } from "../../support/accounts";
 import { testChain } from "../../support/chain";
