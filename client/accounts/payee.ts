@@ -5,7 +5,7 @@ import { domainOf } from "../identity/email";
 import { Identity } from "../identity/identity";
 import { aliasWarning } from "../identity/near-match";
 import { whyNoProvider, whyNotVouched } from "../login/issuable";
-import type { Network } from "../network/network";
+import type { Network } from "../network";
 import { personOf, type Person } from "./address";
 
 export interface Payee {

@@ -6,13 +6,20 @@ import manifest from "../../package.json";
 
 const ROOT = join(__dirname, "../..");
 
-/** Every exported name of the built types, with the public members of classes. */
+/** Every exported name of the built types, with the public members of classes, also those inherited from our own. */
 function surfaceOf(file: string) {
   const program = ts.createProgram([file], { module: ts.ModuleKind.Node20, noLib: true, types: [] });
   const checker = program.getTypeChecker();
+  const membersOf = (symbol: ts.Symbol) => {
+    const declaration = symbol.declarations.find(ts.isClassDeclaration);
+    if (!declaration || !/dist[\\/]/.test(declaration.getSourceFile().fileName)) return [];
+    const bases = checker.getBaseTypes(checker.getDeclaredTypeOfSymbol(symbol) as ts.InterfaceType);
+    const inherited = bases.flatMap((base) => (base.symbol ? membersOf(base.symbol) : []));
+    return [...declaration.members, ...inherited.filter((member) => !ts.isConstructorDeclaration(member))];
+  };
   return checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file))).flatMap((exported) => {
     const symbol = exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
-    const members = (symbol.declarations.find(ts.isClassDeclaration)?.members ?? []).filter(
+    const members = membersOf(symbol).filter(
       (member) =>
         !(ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Private) && member.name?.getText() !== "#private",
     );

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { expect } from "chai";
-import { Network } from "../../client/network/network";
+import { Network } from "../../client/network";
 import { readAttempts } from "../../scripts/resuming-signer";
 import { listen } from "../../nodes/common/listen";
 import { deal as dealKey } from "../../client/crypto/sharing";

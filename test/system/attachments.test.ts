@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { startWeb } from "../../nodes/dev/web";
+import { startWeb } from "../../nodes/web/server";
 import { TestHosts } from "../support/hosts";
 import { button, downloaded, field, inspect, itemsOf, join, link, logIn, see, submit } from "./web/support";
 import { useWorld } from "./web/world";

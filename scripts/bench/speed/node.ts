@@ -6,7 +6,7 @@ import { useFastCurve } from "../../../client/crypto/fast";
 import { sealShare } from "../../../client/crypto/reply-key";
 import { toHex } from "../../../client/encoding/bytes";
 import { BrowserLogin } from "../../../client/login/browser";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import type { Login } from "../../../client/tokens/request";
 import { TOKEN_PATH } from "../../../client/tokens/wire";
 import { writeJson } from "../../../nodes/common/files";

@@ -4,6 +4,7 @@ import { useFastCurve } from "../../../client/crypto/fast";
 import { planFileSchema, type Plan } from "../../../client/dkg/round";
 import { LoIError } from "../../../client/errors";
 import { readJson } from "../../../nodes/common/files";
+import { mayHoldKey } from "../../../nodes/common/private-url";
 import { takePart, type RoundOutcome } from "../../../nodes/dkg/operator";
 import { paidBy } from "../../../nodes/dkg/transact";
 import { sharePassphrase } from "../../../nodes/issuer/keys/settings";
@@ -47,6 +48,8 @@ async function init(path: string, flags: AccountFlags & { rpc: string; json?: bo
     const { file, gasUsed } = await paidBy(signer, () => deployNetwork(signer, flags.rpc, plan.nodes, plan));
     note(`deployed the registry for ${gasUsed} gas, and the ballot box at ${file.ballotBox}`);
     note("each operator now sets key.registry and key.ballotBox, and runs loi dkg run");
+    if (flags.json && mayHoldKey(flags.rpc))
+      note("warning: --rpc seems to hold an API key; change rpc before you publish this file");
     if (flags.json) printJson(file);
     else print(file.registry);
   } finally {

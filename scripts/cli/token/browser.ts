@@ -1,7 +1,7 @@
 // Logins at a provider's own pages.
 import { BrowserLogin, type LoginStep } from "../../../client/login/browser";
 import { oidcLoginSettingsSchema } from "../../../client/login/oidc-settings";
-import type { Network } from "../../../client/network/network";
+import type { Network } from "../../../client/network";
 import { signInAs } from "../../../nodes/dev/browser";
 import { openLoginPage } from "../support/open";
 import { note, usageError } from "../support/output";

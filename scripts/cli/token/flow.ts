@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { Network } from "../../../client/network/network";
+import type { Network } from "../../../client/network";
 import type { NetworkFile } from "../../../client/network/file";
 import type { Login, TokenOptions } from "../../../client/tokens/request";
 import type { LoginSettings } from "../../../client/tokens/wire";

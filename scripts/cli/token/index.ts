@@ -3,7 +3,7 @@ import { MAX_NODES } from "../../../client/crypto/sharing";
 import { LoIError } from "../../../client/errors";
 import { normalizePhone } from "../../../client/identity/phone";
 import type { NodeAnswer } from "../../../client/network/ask";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import type { TokenOptions } from "../../../client/tokens/request";
 import { parsePolicy } from "../../../client/tokens/policy";
 import { requireOptions, tokenOptionsSchema } from "../../../client/tokens/wire";

@@ -4,7 +4,7 @@ import { readPayee, type Accounts, type Payee, type Payment, type Person } from 
 import { readAsset } from "../../../client/chain/assets";
 import { describeAmount, ETHER, parseAmount, type Asset } from "../../../client/encoding/amount";
 import type { NetworkFile } from "../../../client/network/file";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { note, print, printJson } from "../support/output";
 import type { MoneyFlags, OpenAccounts } from "./open";
 

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { BrowserLogin } from "../../../client/login/browser";
 import { restoreLogin, saveLogin } from "../../../client/login/saved";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { signInAs } from "../../../nodes/dev/browser";
 import { startFacebook } from "../../../nodes/dev/facebook";
 import { startGoogle } from "../../../nodes/dev/google";

@@ -1,5 +1,5 @@
 import { expect } from "chai";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { networkStatus } from "../../../client/network/status";
 import { testNetwork } from "../../support/network";
 

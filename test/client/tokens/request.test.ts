@@ -6,7 +6,7 @@ import { ReplyKey, sealShare } from "../../../client/crypto/reply-key";
 import { parseBytes, toHex, utf8 } from "../../../client/encoding/bytes";
 import { Identity } from "../../../client/identity/identity";
 import { Month } from "../../../client/identity/month";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { nodeInfoSchema } from "../../../client/tokens/wire";
 import { listen } from "../../../nodes/common/listen";
 import { rejects } from "../../support/errors";

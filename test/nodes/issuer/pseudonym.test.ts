@@ -5,7 +5,7 @@ import { lagrange } from "../../../client/crypto/sharing";
 import { mod } from "../../../client/crypto/scalar";
 import { toHex, utf8 } from "../../../client/encoding/bytes";
 import { Identity } from "../../../client/identity/identity";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { startAcme } from "../../../nodes/dev/acme";
 import { startFacebook } from "../../../nodes/dev/facebook";
 import { startGoogle } from "../../../nodes/dev/google";

@@ -9,7 +9,7 @@ import { CipherContext, RTCCertificate, RTCPeerConnection } from "werift";
 import { iceConfiguration } from "../../../client/calls";
 import { Dao, deployFactory, presets } from "../../../client/dao";
 import { deployNames } from "../../../client/names";
-import { Network } from "../../../client/network/network";
+import { Network } from "../../../client/network";
 import { NodeMedia } from "../../../nodes/call/media";
 import { startWeb } from "../../../nodes/web/server";
 import { testChain } from "../../support/chain";

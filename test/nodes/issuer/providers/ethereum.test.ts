@@ -12,7 +12,7 @@ import { Identity } from "../../../../client/identity/identity";
 import { Month } from "../../../../client/identity/month";
 import { formatSiwe } from "../../../../client/login/siwe";
 import { walletLogin } from "../../../../client/login/wallet";
-import { Network } from "../../../../client/network/network";
+import { Network } from "../../../../client/network";
 import { holderResource, timeLockResource } from "../../../../client/policies/resources";
 import { listen } from "../../../../nodes/common/listen";
 import { startEthereum } from "../../../../nodes/dev/ethereum";

@@ -7,7 +7,7 @@ import { toHex, utf8 } from "../../../../client/encoding/bytes";
 import { Identity } from "../../../../client/identity/identity";
 import { restoreLogin, saveLogin } from "../../../../client/login/saved";
 import { walletLogin } from "../../../../client/login/wallet";
-import { Network } from "../../../../client/network/network";
+import { Network } from "../../../../client/network";
 import { hashesToPin } from "../../../../client/tokens/pinned";
 import { signReceipt } from "../../../../client/tokens/receipt";
 import { startAcme } from "../../../../nodes/dev/acme";

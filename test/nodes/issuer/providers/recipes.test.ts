@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { expect } from "chai";
 import { BrowserLogin } from "../../../../client/login/browser";
 import { oidcLoginSettingsSchema } from "../../../../client/login/oidc-settings";
-import { Network } from "../../../../client/network/network";
+import { Network } from "../../../../client/network";
 import { listen, type Listening } from "../../../../nodes/common/listen";
 import { signInAs } from "../../../../nodes/dev/browser";
 import { startGoogle } from "../../../../nodes/dev/google";

@@ -1,1 +1,0 @@
-export { Network, type NetworkOptions, type RegistryLocation } from "../network";
