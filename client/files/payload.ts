@@ -14,9 +14,9 @@ const PIECE_BYTES = 65_536;
 /** ChaCha20-Poly1305 under one key. */
 export type Cipher = (key: Uint8Array) => {
   /** The ciphertext and its tag, in as many parts as is convenient. */
-  seal(nonce: Uint8Array, plain: Uint8Array): Uint8Array[];
+  seal: (nonce: Uint8Array, plain: Uint8Array) => Uint8Array[];
   /** Throws if the tag is wrong. */
-  open(nonce: Uint8Array, sealed: Uint8Array): Uint8Array;
+  open: (nonce: Uint8Array, sealed: Uint8Array) => Uint8Array;
 };
 
 export const portableCipher: Cipher = (key) => ({

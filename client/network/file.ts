@@ -8,7 +8,7 @@ import { quote } from "../encoding/text";
 
 /** Keeps fields that it does not know, which a later release may have added, but leaves them out of the type. */
 function openObject<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape> {
-  return z.looseObject(shape) as z.ZodObject<Shape>;
+  return z.looseObject(shape);
 }
 
 const nodeSchema = openObject({ index: z.int().min(1).max(65535), url: secureUrlField });

@@ -51,7 +51,7 @@ export async function forwardRequest(site: Site, incoming: IncomingMessage, resp
     const connection = await site.open();
     const headers = { ...towardsSite(incoming, site), connection: "close" };
     const options = { method: incoming.method, path: incoming.url, headers };
-    const outgoing = request({ ...options, createConnection: () => connection as Socket }, (answer) => {
+    const outgoing = request({ ...options, createConnection: () => connection }, (answer) => {
       try {
         response.writeHead(answer.statusCode ?? 502, towardsBrowser(answer, site));
         pipeline(answer, response, () => undefined);

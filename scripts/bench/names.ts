@@ -21,7 +21,7 @@ import {
 import type { RecordSet } from "../../client/names";
 import { queryFor, sealBlock } from "../../client/names/keys/block";
 import { uint } from "../../client/names/records/wire";
-import { connectRpc, deployContract } from "../../client/chain";
+import { connectRpc, deployContract, sendTransaction } from "../../client/chain";
 import { startChain } from "../../nodes/dev/chain";
 import { print, printTable } from "../cli/support/output";
 
@@ -91,7 +91,8 @@ async function main(): Promise<void> {
     await board.publish(key, [www]);
     const post = { key: queryFor(key.id, "www").storageKey.subarray(0, 32), data: junk(key) };
     for (let i = 0; i < transactions; i++) {
-      await board.contract.publish(Array<typeof post>(JUNK_BLOCKS / transactions).fill(post), { gasLimit: 10_000_000 });
+      const posts = Array<typeof post>(JUNK_BLOCKS / transactions).fill(post);
+      await sendTransaction(signer, board.contract.publish.populateTransaction(posts, { gasLimit: 10_000_000 }));
       await provider.send("hardhat_mine", ["0xa"]);
     }
     const measure = async (reader: Board): Promise<[calls: number, ms: number]> => {

@@ -9,6 +9,7 @@ import { readBytes, writeAtomically } from "../../nodes/common/files";
 import { MADE_UP } from "../../nodes/dev/card/layouts";
 import { CARD_PROVIDERS, findPerson, PEOPLE } from "../../nodes/dev/card/people";
 import { signWithMadeUpCard } from "../../nodes/dev/card/remote";
+import { withExamplesUnder } from "./support/examples";
 import { addNetworkOption, requireNetworkFile, type NetworkFlags } from "./support/network-file";
 import { note, printJson, printTable, usageError } from "./support/output";
 
@@ -26,6 +27,7 @@ export function define(command: Command): void {
     .option("-o, --output <file>", "the signed file; NAME.asice gives Estonia's format (default: FILE.p7m)")
     .action(sign);
   command.command("list").description("show the made-up cards").option("--json", "print JSON").action(list);
+  withExamplesUnder(command, { sign: "loi card sign challenge.json --holder alice", list: "loi card list" });
 }
 
 async function sign(path: string, flags: SignFlags): Promise<void> {

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { Devnet } from "../devnet/devnet";
 import { readKept } from "../devnet/kept";
+import { withExamples } from "./support/examples";
 import { note, print, usageError } from "./support/output";
 import { stopRequested } from "./support/service";
 import { integer } from "./support/values";
@@ -27,6 +28,7 @@ export function define(command: Command): void {
     .option("--web", "also run a sample DAO, a relayer and the web app")
     .option("--keep", "resume the chain, the key and the DAOs of the last run with --keep in this folder")
     .action(run);
+  withExamples(command, "loi devnet --web --keep");
 }
 
 /** A kept devnet has its shape for good, so the flags need not be typed again, and cannot change it. */

@@ -42,7 +42,7 @@ export async function listenForRedirect(registered: string = "http://127.0.0.1/"
     // Any page can call this port, so only the answer to this very login may end the wait.
     const ours = path === address.pathname && new URLSearchParams(fields).get("state") === expected?.state;
     response.writeHead(ours ? 200 : 404, HEADERS).end(ours ? DONE : "");
-    if (ours) expected?.resolve(`${address.href}${posted ? "#" : "?"}${fields}`);
+    if (ours) expected?.resolve(`${new URL(uri).href}${posted ? "#" : "?"}${fields}`);
   };
   const server = createServer((request, response) => void handle(request, response).catch(() => response.destroy()));
   const host = address.hostname === "localhost" ? "127.0.0.1" : address.hostname.replace(/[[\]]/g, "");
@@ -52,8 +52,9 @@ export async function listenForRedirect(registered: string = "http://127.0.0.1/"
   });
   // Issuers compare addresses letter by letter, so nothing but the port is added, not even a slash.
   const port = address.port ? "" : `:${new URL(listening.url).port}`;
+  const uri = registered.replace(/^http:\/\/[^/]+/i, (origin) => origin + port);
   return {
-    uri: registered.replace(/^http:\/\/[^/]+/i, (origin) => origin + port),
+    uri,
     answerTo: (url) =>
       new Promise((resolve, reject) => {
         expected = { state: new URL(url).searchParams.get("state"), resolve };

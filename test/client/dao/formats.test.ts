@@ -45,7 +45,7 @@ describe("a DAO's formats", () => {
     for (const text of ['a\n\nLoI-details-v1: {"payees":[]}', "a\n\nLoI-details-v1: {", "\n\nLoI-details-v1: 1", ""]) {
       expect(decodeContent(encodeContent({ title: "T", text }))).to.deep.equal({ title: "T", text });
     }
-    const later = encodeText('T\na\n\nLoI-details-v1: {"attachments":["x"]}');
+    const later = encodeText('T\na\n\nLoI-details-v1: {"later":["x"]}');
     expect(decodeContent(later)).to.deep.equal({ title: "T", text: "a" });
     const payees = [{ provider: "google", subject: "a@b.com" }];
     refuses(() => encodeContent({ title: "T", text: "x".repeat(16_384), payees }), "invalid_proposal");

@@ -30,7 +30,7 @@ describe("tunnels", () => {
   const as = (subject, more = {}) => ({ tokenFor: () => tokenFor(Identity.from({ subject, ...more })) });
   const anyone = { tokenFor: () => expect.fail("no token is needed") };
   let exit, shout, held, udp;
-  let heldSockets = [];
+  const heldSockets = [];
   let ahead = 0;
   let member = async (): Promise<any> => ({ live: true });
 
