@@ -6,6 +6,12 @@ import { build } from "esbuild";
 /** Commands that must start at once. Node is slow to load many small files. */
 const QUICK_COMMANDS = ["encrypt", "decrypt", "sign", "verify"];
 
+/** The other short-lived commands. They all need ethers, so they share one bundle, in which each is set up on demand. */
+const SHARING_COMMANDS = "token dao pay refund wallet policy ego zone resolve reclaim network dkg share".split(" ");
+
+/** The packages that are in that bundle: those of many files that nearly every command loads. */
+const BUNDLED = /^(ethers|ws|zod|libphonenumber-js|mcl-wasm|@noble\/.*|@scure\/.*)$/;
+
 /** Most of mcl's start-up is this one line, which decodes its WebAssembly a character at a time. */
 const SLOW_DECODING = "Uint8Array.from(atob(wasmBase64), function (c) { return c.charCodeAt(0); })";
 
@@ -25,20 +31,40 @@ export async function transpile(files) {
 }
 
 export async function bundleCommands() {
-  const { metafile } = await build({
-    entryPoints: QUICK_COMMANDS.map((name) => `scripts/cli/${name}.ts`),
-    outdir: "dist/scripts/cli",
+  const common = {
     bundle: true,
     platform: "node",
     mainFields: ["module", "main"],
     minifyWhitespace: true,
-    external: ["commander", "league-of-identity"],
-    plugins: [quickDecoding],
     metafile: true,
-  });
-  const folders = Object.keys(metafile.inputs).flatMap(
-    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
-  );
+  };
+  const { dependencies, optionalDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+  const loaders = SHARING_COMMANDS.map((name) => `exports.${name} = () => require("./${name}");`);
+  const builds = await Promise.all([
+    build({
+      ...common,
+      entryPoints: QUICK_COMMANDS.map((name) => `scripts/cli/${name}.ts`),
+      outdir: "dist/scripts/cli",
+      external: ["commander", "league-of-identity"],
+      plugins: [quickDecoding],
+    }),
+    build({
+      ...common,
+      stdin: { contents: loaders.join("\n"), resolveDir: "scripts/cli" },
+      outfile: "dist/scripts/cli/shared-bundle.js",
+      minify: true,
+      // What a command loads from the package itself is in the bundle already.
+      alias: { "league-of-identity": "./client/index.ts" },
+      external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUNDLED.test(name)),
+      plugins: [quickDecoding],
+    }),
+  ]);
+  for (const name of SHARING_COMMANDS) {
+    writeFileSync(`dist/scripts/cli/${name}.js`, `module.exports = require("./shared-bundle").${name}();\n`);
+  }
+  const folders = builds
+    .flatMap(({ metafile }) => Object.keys(metafile.inputs))
+    .flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   writeFileSync("dist/scripts/cli/licenses.txt", [...new Set(folders)].sort().map(noticeOf).join("\n"));
 }
 
