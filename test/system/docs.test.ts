@@ -85,7 +85,11 @@ describe("the manual", function () {
           .replaceAll(" ", "-"),
       );
     const broken = PAGES.flatMap((page) =>
-      [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)].flatMap(([link, path, anchor]) => {
+      [
+        ...textOf(page)
+          .replace(/^```[^]*?^```/gm, "")
+          .matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g),
+      ].flatMap(([link, path, anchor]) => {
         const target = path ? join(dirname(page), path) : page;
         return existsSync(join(ROOT, target)) && (!anchor || anchorsOf(target).includes(anchor))
           ? []
