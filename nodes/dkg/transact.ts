@@ -22,9 +22,11 @@ export async function paidBy<T>(signer: Signer, task: () => Promise<T>): Promise
   } catch (error) {
     const failure = explainFailure(error);
     if (failure.code !== "insufficient_funds") throw failure;
+    const address = await signer.getAddress();
+    const empty = (await signer.provider?.getBalance(address).catch(() => undefined)) === 0n;
     throw new LoIError(
       failure.code,
-      `${await signer.getAddress()} cannot pay for gas; fund it and run the command again`,
+      `${address} ${empty ? "has no ether, and " : ""}cannot pay for gas; fund it and run the command again`,
     );
   }
 }

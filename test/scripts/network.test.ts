@@ -124,7 +124,7 @@ describe("loi network", () => {
     const { cwd, env } = place();
     await loiOk(deal, { cwd, env });
     const { stderr } = await loi([...deploy, "--rpc", chain.url], { cwd });
-    expect(stderr).to.match(/0x\w{40} cannot pay for gas/);
+    expect(stderr).to.match(/0x\w{40} has no ether/);
     expect(existsSync(`${cwd}/network.json`)).to.equal(false);
   });
 });

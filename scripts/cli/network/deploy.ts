@@ -78,6 +78,7 @@ async function deploy(flags: Flags, { needsKey = false } = {}): Promise<Deployed
     const chainId = Number((await provider.getNetwork()).chainId);
     if (flags.publicRpc) (await openChain({ rpc: flags.publicRpc, chainId })).destroy();
     const account = await payingAccount(flags, old ?? {}, provider);
+    if (old && founding) note(`${output} already exists, so only what it lacks is deployed`);
     const signer = new ResumingSigner(account, `${output}.journal`, note);
     const known = old?.registry ? { ...old, rpc, registry: old.registry } : undefined;
     if (known && founding && !isFoundedAs(await readRoster(provider, known.registry), founding)) throw taken(output);
