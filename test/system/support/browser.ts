@@ -7,11 +7,15 @@ import { chromium, type Browser, type BrowserContextOptions, type Page } from "p
 export const DESKTOP = { width: 1280, height: 800 };
 export const PHONE = { width: 390, height: 844 };
 
-/** The Chromium on PATH, with its own calls to the outside turned off. */
+/**
+ * The Chromium on PATH, with its own calls to the outside turned off. Its headless shell has no window to draw, and is
+ * much lighter, but lacks what some flags ask for.
+ */
 export function launchBrowser(flags: string[] = []): Promise<Browser> {
-  const executablePath = (process.env.PATH ?? "")
-    .split(delimiter)
-    .flatMap((folder) => ["chromium", "chromium-browser"].map((name) => join(folder, name)))
+  const names = [...(flags.length === 0 ? ["chromium-headless-shell"] : []), "chromium", "chromium-browser"];
+  const executablePath = names
+
+    .flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name)))
     .find(existsSync);
   if (!executablePath) throw new Error("these tests need chromium on PATH");
   const quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run"];

@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { expect } from "chai";
 import { Wallet } from "ethers";
 import { SampleCoin__factory } from "../../../client/abi/factories/test/contracts/lens/SampleAssets.sol/SampleCoin__factory";
+import { membershipAbi } from "../../../client/dao/transactions";
 import { connectRpc } from "../../../client/chain";
 import { startWeb } from "../../../nodes/web/server";
 import { scratch, startLoi } from "../../support/cli";
@@ -236,6 +237,9 @@ describe("a company's DAO in the web app", function () {
   it("shows the counts after the end with no click, and pays only after the delay", async () => {
     // An open page would start its own count, which the next would race.
     for (const { founder } of Object.values(stories)) await founder.goto("about:blank");
+    // So would the devnet's own relayer, which sent the chain's first join. With no ether, it cannot.
+    const [join] = await chain.getLogs({ fromBlock: 0, topics: [membershipAbi.getEvent("Joined").topicHash] });
+    await chain.send("hardhat_setBalance", [(await join.getTransaction()).from, "0x0"]);
     await skip(3 * DAY + 60);
     for (const [size, { founder: page, link: address }] of Object.entries(stories)) {
       await page.goto(address);
