@@ -1,6 +1,6 @@
 // The parts of dist/ that esbuild makes.
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { build } from "esbuild";
 
 /** Commands that must start at once. Node is slow to load many small files. */
@@ -21,6 +21,17 @@ const quickDecoding = {
     onLoad({ filter: /mcl_c\.js$/ }, ({ path }) => ({
       contents: readFileSync(path, "utf8").replace(SLOW_DECODING, 'Buffer.from(wasmBase64, "base64")'),
     })),
+};
+
+/** Left out of the bundles, so that there is one `LoIError`, and `instanceof` finds it whichever part threw it. */
+const oneErrorClass = {
+  name: "one-error-class",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^\..*\/errors$/ }, ({ path, resolveDir }) =>
+      resolve(resolveDir, path) === resolve("client/errors")
+        ? { path: "../../client/errors", external: true }
+        : undefined,
+    ),
 };
 
 /** Each source file as CommonJS, and the JSON files that they import. The app is left to Vite. */
@@ -46,7 +57,7 @@ export async function bundleCommands() {
       entryPoints: QUICK_COMMANDS.map((name) => `scripts/cli/${name}.ts`),
       outdir: "dist/scripts/cli",
       external: ["commander", "league-of-identity"],
-      plugins: [quickDecoding],
+      plugins: [quickDecoding, oneErrorClass],
     }),
     build({
       ...common,
@@ -56,7 +67,7 @@ export async function bundleCommands() {
       // What a command loads from the package itself is in the bundle already.
       alias: { "league-of-identity": "./client/index.ts" },
       external: Object.keys({ ...dependencies, ...optionalDependencies }).filter((name) => !BUNDLED.test(name)),
-      plugins: [quickDecoding],
+      plugins: [quickDecoding, oneErrorClass],
     }),
   ]);
   for (const name of SHARING_COMMANDS) {

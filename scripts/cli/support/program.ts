@@ -1,7 +1,7 @@
 // What our programs share: how errors are shown, and the exit codes 0 (done), 1 (refused) and 2 (wrong usage).
 import { Command, CommanderError } from "commander";
 import { printable } from "../../../client/encoding/text";
-import { messageOf } from "../../../client/errors";
+import { hasCode, messageOf } from "../../../client/errors";
 import { useEnvironmentProxy } from "../../../nodes/common/proxy";
 import { version } from "../../../package.json";
 import { checkFlags, commandsUnder, hasFlag } from "./flag-checks";
@@ -58,6 +58,5 @@ function respelled(program: Command, args: readonly string[]): string[] {
 function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   process.stderr.write(`error: ${printable(messageOf(error), { multiline: true })}\n`);
-  // A bundled command has a LoIError class of its own, so `instanceof` would not do.
-  return (error as { code?: unknown } | undefined)?.code === "usage" ? 2 : 1;
+  return hasCode(error, "usage") ? 2 : 1;
 }
