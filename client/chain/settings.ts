@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { secureUrlField } from "../encoding/fields";
 
 export const MAX_ENDPOINTS = 8;

@@ -70,8 +70,10 @@ export async function encryptChunks(
 async function startFile(encrypter: Encrypter): Promise<{ start: Uint8Array; key: Uint8Array }> {
   const fileKey = new Uint8Array(FILE_KEY_BYTES);
   encrypter.addRecipient({ wrapFileKey: (key) => (fileKey.set(key), []) });
+  // As a stream: for bytes the package uses `Response`, which makes Node load its whole HTTP client.
+  const empty = await collect(chunksOf(await encrypter.encrypt(streamOf(chunksOf(new Uint8Array())))));
   // The empty body's tag is cut off, not just hidden: it has the nonce of a short file's only piece.
-  const start = (await encrypter.encrypt(new Uint8Array())).slice(0, -TAG_BYTES);
+  const start = empty.slice(0, -TAG_BYTES);
   return { start, key: payloadKey(fileKey, start.subarray(-NONCE_BYTES)) };
 }
 
