@@ -1,12 +1,12 @@
 // The block store of one host.
 import type { ZodType } from "zod";
+import { pause } from "../chain/time";
 import { toHex } from "../encoding/bytes";
 import { validate } from "../encoding/json";
 import { printable } from "../encoding/text";
 import { hasCode, LoIError } from "../errors";
 import { errorReplySchema } from "../http/api";
 import { call, type CallOptions, type Fetch, type Reply } from "../http/fetch";
-import { pause } from "./follow";
 import { hostName } from "./relay";
 import {
   decodeFrames,

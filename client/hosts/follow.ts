@@ -1,5 +1,6 @@
 // Keeps one subscription alive at one relay, and fills the gap that each lost connection leaves.
 import type { Filter } from "nostr-tools/filter";
+import { pause } from "../chain/time";
 import { walkBack } from "./history";
 import type { Relay } from "./relay";
 import type { HostEvent } from "./wire";
@@ -54,17 +55,4 @@ export async function follow(relay: Relay, following: Following): Promise<void> 
     await pause(pauseMs, signal);
     pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS);
   }
-}
-
-/** Ends early, and without an error, when `signal` aborts. */
-export function pause(ms: number, signal?: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const end = (): void => {
-      clearTimeout(timer);
-      signal?.removeEventListener("abort", end);
-      resolve();
-    };
-    const timer = setTimeout(end, signal?.aborted ? 0 : ms);
-    signal?.addEventListener("abort", end);
-  });
 }

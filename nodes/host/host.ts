@@ -1,7 +1,7 @@
 // `loi host`: a Nostr relay and a block store on one port.
 import { LoIError } from "../../client/errors";
 import { TRANSFER_MS } from "../../client/hosts/block-host";
-import { pause } from "../../client/hosts/follow";
+import { pause } from "../../client/chain/time";
 import type { Listening } from "../common/listen";
 import { traceOf, type Logger } from "../common/log";
 import { serve } from "../common/server";
